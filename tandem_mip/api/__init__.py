@@ -1,0 +1,1 @@
+"""The public functions, which mirror the commands. `tandem_mip` exports them."""

@@ -1,0 +1,77 @@
+"""Find a design, check one, and save one."""
+
+import os
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from tandem_mip.files.atomic import check_target, write_text
+from tandem_mip.files.designs import read_design
+from tandem_mip.files.instances import instance_text
+from tandem_mip.files.results import write_result
+from tandem_mip.files.sources import read
+from tandem_mip.problems.design import Score
+from tandem_mip.problems.errors import InputError
+from tandem_mip.problems.plant import Problem
+from tandem_mip.report.figures import save_figure
+from tandem_mip.report.progress import live_progress
+from tandem_mip.result import Result
+from tandem_mip.run import Settings
+from tandem_mip.solving.execute import execute
+from tandem_mip.solving.plugins import resolve_method
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+def solve(
+    source: Any,
+    method: str | Callable[..., Any] = "auto",
+    *,
+    solver: str | None = None,
+    time_limit: float = 60.0,
+    seed: int = 0,
+    threads: int | None = None,
+    start: Any = None,
+    warm_start: bool = True,
+    progress: bool = False,
+    **rules: Any,
+) -> Result:
+    """Run a method on anything that `read` takes, and have the referee score its design.
+
+    `start` is anything that `check` takes as a design, and the result is never worse than it.
+    `progress` shows the best objective, the bound and the time on standard error.
+    """
+    problem = read(source, **rules)
+    settings = Settings(time_limit, seed, threads, solver, warm_start)
+    chosen = resolve_method(method)
+    first = None if start is None else read_design(problem, start)
+    with live_progress(progress) as watcher:
+        return execute(problem, chosen, settings, first, watcher)
+
+
+def check(source: Any, design: Any, **rules: Any) -> Score:
+    """Score a design: a file, a result, lists of station names, or each station's loop index."""
+    problem = read(source, **rules)
+    return problem.score(read_design(problem, design))
+
+
+def write(content: Problem | Result, path: str | os.PathLike[str]) -> None:
+    """Save a problem as an instance file, or a result in the format that the suffix names."""
+    if isinstance(content, Result):
+        write_result(content, Path(path))
+    else:
+        check_target(Path(path), (".json",))
+        write_text(Path(path), instance_text(content))
+
+
+def plot(result: Result, path: str | os.PathLike[str] | None = None) -> "Figure":
+    """Draw a result's design, and save it if `path` names a .png, .svg or .pdf file."""
+    from tandem_mip.report.chart_plot import chart_plot
+
+    if result.design is None:
+        raise InputError(f"There is no design to draw: the status is {result.status}.")
+    figure = chart_plot(result)
+    if path is not None:
+        save_figure(figure, Path(path))
+    return figure

@@ -1,0 +1,99 @@
+"""The `solve` and `check` commands."""
+
+import math
+import sys
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from tandem_mip.cli import options
+from tandem_mip.problems.errors import InputError
+
+EXIT_CODES = {"optimal": 0, "feasible": 0, "infeasible": 3, "unknown": 4}
+
+
+@options.with_rules()
+def solve(
+    source: options.Source,
+    rules: options.Rules,
+    method: options.MethodName = "auto",
+    solver: options.Solver = None,
+    time_limit: options.TimeLimit = 60.0,
+    seed: options.Seed = 0,
+    threads: options.Threads = None,
+    start: Annotated[Path | None, typer.Option(help="A design to start from.")] = None,
+    cold: Annotated[
+        bool, typer.Option("--no-warm-start", help="Give an exact method no first design.")
+    ] = False,
+    as_json: options.AsJson = False,
+    out: Annotated[
+        Path | None, typer.Option(help="Save the result to this .json, .csv or .xlsx file.")
+    ] = None,
+    plot: options.Plot = None,
+) -> None:
+    """Find the best design, or the reason that none exists."""
+    from contextlib import redirect_stdout
+
+    from tandem_mip.api import designs
+    from tandem_mip.files.atomic import check_target
+    from tandem_mip.files.documents import json_text
+    from tandem_mip.files.results import RESULT_SUFFIXES
+    from tandem_mip.report.console import say
+    from tandem_mip.report.designs import print_result
+    from tandem_mip.report.figures import PLOT_SUFFIXES
+
+    if start is not None and cold:
+        raise InputError("Give --start or --no-warm-start, not both.")
+    for path, suffixes in ((out, RESULT_SUFFIXES), (plot, PLOT_SUFFIXES)):
+        if path is not None:
+            check_target(path, suffixes)
+    problem = options.load(source, rules)
+    with redirect_stdout(sys.stderr):  # A user's heuristic may print.
+        result = designs.solve(
+            problem,
+            method,
+            solver=solver,
+            time_limit=time_limit,
+            seed=seed,
+            threads=threads,
+            start=start,
+            warm_start=not cold,
+            progress=True,
+        )
+    if as_json:
+        sys.stdout.write(json_text(result.to_dict()))
+    else:
+        print_result(result)
+    if out is not None:
+        designs.write(result, out)
+    if plot is not None and result.design is not None:
+        designs.plot(result, plot)
+    elif plot is not None:
+        say(f"There is no design to draw, so {plot} was not written.", stderr=True)
+    raise typer.Exit(EXIT_CODES[result.status])
+
+
+@options.with_rules()
+def check(
+    source: options.Source,
+    design: Annotated[Path, typer.Argument(metavar="DESIGN", help="A result or design file.")],
+    rules: options.Rules,
+    as_json: options.AsJson = False,
+) -> None:
+    """Score a design, and name each rule that it breaks."""
+    from tandem_mip.api import designs
+    from tandem_mip.files.documents import json_text
+    from tandem_mip.report.designs import print_score
+    from tandem_mip.result import RESULT_FORMAT
+
+    problem = options.load(source, rules)
+    score = designs.check(problem, design)
+    if as_json:
+        verdict = {"format": RESULT_FORMAT, "feasible": score.feasible} | asdict(score)
+        verdict["objective"] = score.objective if math.isfinite(score.objective) else None
+        sys.stdout.write(json_text(verdict))
+    else:
+        print_score(problem, score)
+    raise typer.Exit(0 if score.feasible else EXIT_CODES["infeasible"])

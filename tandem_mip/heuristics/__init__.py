@@ -1,0 +1,1 @@
+"""Methods that only propose designs."""

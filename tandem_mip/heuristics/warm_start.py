@@ -1,0 +1,18 @@
+"""The design that an exact method starts from."""
+
+from tandem_mip.problems.plant import Problem
+from tandem_mip.run import Run
+
+SHARE_OF_TIME = 0.3
+
+
+def warm_start(problem: Problem, run: Run) -> None:
+    """Fill `run.best` by a short `ils`, unless the user gave a start or wants none.
+
+    An exact method calls this after it has refused what it cannot do, so a refusal comes at once.
+    """
+    if run.settings.warm_start and run.best is None:
+        from tandem_mip.heuristics import ils
+
+        with run.limited(SHARE_OF_TIME * run.remaining):
+            ils.search(problem, run, effort=ils.WARM_START_EFFORT)

@@ -1,0 +1,1 @@
+"""Plain data and the referee. Nothing here imports the rest of the package."""

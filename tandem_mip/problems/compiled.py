@@ -1,0 +1,79 @@
+"""How numba kernels are compiled, cached and stopped."""
+
+import hashlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+from numba.extending import intrinsic
+
+from tandem_mip.problems.arrays import Flag
+from tandem_mip.problems.stopwatch import COMPILER
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_fingerprints: dict[str, str] = {}
+
+
+def _fingerprint(function: Callable[..., Any]) -> str:
+    """A digest of the function's file and of the files whose kernels that file imports."""
+    module = function.__module__
+    if module not in _fingerprints:
+        digest = hashlib.sha256(Path(function.__code__.co_filename).read_bytes())
+        for value in list(function.__globals__.values()):
+            if isinstance(value, numba.core.dispatcher.Dispatcher):
+                digest.update(_fingerprints.get(value.py_func.__module__, "").encode())
+        _fingerprints[module] = digest.hexdigest()[:8]
+    return _fingerprints[module]
+
+
+def _compile(function: Function, **options: Any) -> Function:
+    # Numba's cache misses a change to a kernel in another file, unless the name changes too.
+    function.__qualname__ += "_" + _fingerprint(function)
+    options |= {"nogil": True, "error_model": "numpy"}
+    try:
+        return cast(Function, numba.njit(cache=True, **options)(function))
+    except RuntimeError:  # Neither the package nor the home folder is writable.
+        return cast(Function, numba.njit(**options)(function))
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function on first use. It runs without the interpreter lock."""
+    return _compile(function)
+
+
+def inlined(function: Function) -> Function:
+    """A kernel small and hot enough to be pasted into its callers."""
+    return _compile(function, forceinline=True, no_cfunc_wrapper=True)
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def _read_afresh(_typing: Any, flag: Any) -> Any:
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        array = context.make_array(signature.args[0])(context, builder, arguments[0])
+        return builder.load_atomic(array.data, "monotonic", 1)
+
+    return numba.uint8(flag), build
+
+
+@inlined
+def halted(halt: Flag) -> bool:
+    """Whether another thread has raised the flag. A plain read could be hoisted out of a loop."""
+    return bool(_read_afresh(halt))
+
+
+class _Callbacks(event.Listener):  # type: ignore[misc]
+    def __init__(self, start: Callable[[], None], end: Callable[[], None]) -> None:
+        self._start, self._end = start, end
+
+    def on_start(self, _event: Any) -> None:
+        self._start()
+
+    def on_end(self, _event: Any) -> None:
+        self._end()
+
+
+event.register("numba:compiler_lock", _Callbacks(COMPILER.enter, COMPILER.leave))
+event.register("numba:compile", _Callbacks(COMPILER.note_compilation, lambda: None))

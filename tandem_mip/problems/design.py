@@ -1,0 +1,92 @@
+"""A design, and the referee's verdict on it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from tandem_mip.problems.arrays import Ints
+from tandem_mip.problems.errors import InputError
+
+
+@dataclass(frozen=True)
+class Design:
+    """The station indices in each loop and, for `multiload`, each loop's vehicle index."""
+
+    loops: tuple[tuple[int, ...], ...]
+    vehicles: tuple[int, ...] | None = None
+
+    def __post_init__(self) -> None:
+        loops = tuple(tuple(sorted(_indices(loop, "A loop"))) for loop in self.loops)
+        object.__setattr__(self, "loops", loops)
+        if self.vehicles is not None:
+            object.__setattr__(self, "vehicles", tuple(_indices(self.vehicles, "The vehicles")))
+            if len(self.vehicles) != len(loops):
+                raise InputError(
+                    f"The design has {len(loops)} loops but {len(self.vehicles)} vehicles."
+                )
+
+    @classmethod
+    def from_assignment(cls, assignment: ArrayLike, vehicles: ArrayLike | None = None) -> Self:
+        """The design that puts station i in loop `assignment[i]`, counted from 0."""
+        labels = _indices(assignment, "An assignment")
+        fleet = None if vehicles is None else tuple(_indices(vehicles, "The vehicles"))
+        count = max(labels, default=-1) + 1
+        if count > len(labels):
+            raise InputError(f"Loop index {count - 1} is too large for {len(labels)} stations.")
+        loops: list[list[int]] = [[] for _ in range(max(count, len(fleet or ())))]
+        for station, loop in enumerate(labels):
+            loops[loop].append(station)
+        return cls(tuple(map(tuple, loops)), fleet)
+
+    @property
+    def assignment(self) -> Ints:
+        """Each station's loop index, for a design that has every station once."""
+        labels = np.empty(sum(map(len, self.loops)), dtype=np.int64)
+        for index, loop in enumerate(self.loops):
+            labels[list(loop)] = index
+        return labels
+
+    def sorted(self) -> "Design":
+        """The same design with its loops in order of their first stations."""
+        order = sorted(range(len(self.loops)), key=self.loops.__getitem__)
+        fleet = None if self.vehicles is None else tuple(self.vehicles[j] for j in order)
+        return Design(tuple(self.loops[j] for j in order), fleet)
+
+
+def _indices(values: Any, what: str) -> list[int]:
+    try:
+        array = np.asarray(list(values))
+    except (TypeError, ValueError):
+        array = np.asarray(None)
+    if array.ndim == 1 and array.dtype.kind in "iufb":
+        numbers = array.tolist()
+        if all(0 <= number < 2**62 and number == int(number) for number in numbers):
+            return [int(number) for number in numbers]
+    raise InputError(f"{what} must be a list of whole numbers from 0, not {values!r:.80}.")
+
+
+@dataclass(frozen=True)
+class Violation:
+    """A broken rule, the loop that breaks it (an index from 0, if any) and by how much."""
+
+    rule: str
+    loop: int | None
+    amount: float
+    message: str
+
+
+@dataclass(frozen=True)
+class Score:
+    """The referee's verdict. The objective is infinite if a station is missing or repeated."""
+
+    objective: float
+    violations: Sequence[Violation]
+    loops: Sequence[dict[str, Any]]
+    measures: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def feasible(self) -> bool:
+        return not self.violations

@@ -1,0 +1,18 @@
+"""The error for anything that a user can put right."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """Bad input. The message names the cause, and is shown without a traceback."""
+
+
+def unknown(what: str, name: str, known: Iterable[str]) -> InputError:
+    """The error for a name that does not exist, with the nearest one that does."""
+    choices = {choice.casefold(): choice for choice in known}
+    nearest = get_close_matches(name.casefold(), choices, n=1, cutoff=0.45)
+    if nearest:
+        return InputError(f"Unknown {what} '{name}'. Did you mean '{choices[nearest[0]]}'?")
+    listed = ", ".join(list(choices.values())[:20]) + (", ..." if len(choices) > 20 else "")
+    return InputError(f"Unknown {what} '{name}'. Known: {listed or 'none'}.")

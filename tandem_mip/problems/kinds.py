@@ -1,0 +1,73 @@
+"""The problems by name, and how given rules override a file's fields."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from tandem_mip.problems.balanced import eta_from_delta
+from tandem_mip.problems.errors import InputError, unknown
+from tandem_mip.problems.flow import FlowProblem
+from tandem_mip.problems.multiload import MultiloadProblem
+from tandem_mip.problems.plant import Problem, with_notes
+
+KINDS: dict[str, type[Problem]] = {kind.kind: kind for kind in (FlowProblem, MultiloadProblem)}
+
+# Rules that set a field without being one.
+_SHORTHANDS = {"delta": "eta", "cp": "capability", "cpk": "capability", "penalty": "vehicles"}
+
+
+def kind_named(name: object) -> type[Problem]:
+    if not isinstance(name, str) or name not in KINDS:
+        raise unknown("problem", str(name), KINDS)
+    return KINDS[name]
+
+
+def make_problem(fields: Mapping[str, Any], rules: Mapping[str, Any] | None = None) -> Problem:
+    """The problem with a file's fields, which `rules` supply or override.
+
+    A rule of `None` lifts the file's. When the rules change the kind of problem, the file's
+    fields that the new kind lacks are left out, and the problem's notes say so.
+    """
+    fields = {name: value for name, value in fields.items() if name != "format"}
+    rules = dict(rules or {})
+    stated = kind_named(fields.pop("problem", None) or rules.get("problem") or "flow")
+    kind = kind_named(rules.pop("problem", None) or stated.kind)
+    _check_names(fields, stated, {})
+    _check_names(rules, kind, _SHORTHANDS)
+    foreign = [name for name in fields if name not in kind.model_fields]
+    merged = {
+        name: value
+        for name, value in (fields | rules).items()
+        if value is not None and name in kind.model_fields
+    }
+    if "loops" not in merged:
+        raise InputError("The number of loops is not given. Add --loops N.")
+    if rules.get("cp") is not None or rules.get("cpk") is not None:
+        indices = {name: rules[name] for name in ("cp", "cpk") if rules.get(name) is not None}
+        merged["capability"] = dict(merged.get("capability", {})) | indices
+    if rules.get("delta") is not None:
+        if rules.get("eta") is not None:
+            raise InputError("Give --eta or --delta, not both.")
+        loops = FlowProblem(flows=np.zeros((1, 1)), loops=merged["loops"]).loops
+        merged["eta"] = eta_from_delta(rules["delta"], loops)
+    problem = kind(**merged)
+    if rules.get("penalty") is not None and isinstance(problem, MultiloadProblem):
+        fleet = [dict(vehicle) | {"penalty": rules["penalty"]} for vehicle in problem.vehicles]
+        problem = problem.replace(vehicles=fleet)
+    left_out = f"Left out, as a {kind.kind} problem has no such rule: {', '.join(foreign)}."
+    return with_notes(problem, [left_out] if foreign else [])
+
+
+def _check_names(names: Mapping[str, Any], kind: type[Problem], aliases: dict[str, str]) -> None:
+    for name in names:
+        field = aliases.get(name, name)
+        if field in kind.model_fields:
+            continue
+        owners = [other.kind for other in KINDS.values() if field in other.model_fields]
+        if owners:
+            raise InputError(
+                f"'{name}' belongs to the {' and '.join(owners)} problem, not to {kind.kind}. "
+                f"Remove it, or use --problem {owners[0]}."
+            )
+        raise unknown("field", name, ["problem", *kind.model_fields, *aliases])

@@ -1,0 +1,105 @@
+"""The `multiload` problem: each loop also picks a vehicle."""
+
+from typing import Annotated, ClassVar, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pydantic import Field, model_validator
+
+from tandem_mip.problems.arrays import Floats
+from tandem_mip.problems.balanced import BalancedProblem, flow_measures
+from tandem_mip.problems.design import Design, Score
+from tandem_mip.problems.errors import InputError
+from tandem_mip.problems.fields import Count, NonNegative, Positive, Record
+from tandem_mip.problems.plant import flows_between
+
+MOST_FLEETS_TRIED = 600_000
+
+
+class Vehicle(Record):
+    """A vehicle type: the loads it carries, its performance w and its penalty λ."""
+
+    capacity: Annotated[Count, Field(ge=1)]
+    performance: Positive
+    penalty: NonNegative = 1.0
+
+
+PAPER_VEHICLES = (
+    Vehicle(capacity=1, performance=1.0),
+    Vehicle(capacity=2, performance=1.8),
+    Vehicle(capacity=3, performance=2.65),
+)
+
+
+class MultiloadProblem(BalancedProblem):
+    """Minimise inter-loop flow, plus each loop's flow over its performance, plus penalties."""
+
+    kind: ClassVar[str] = "multiload"
+
+    vehicles: tuple[Vehicle, ...] = PAPER_VEHICLES
+
+    @model_validator(mode="after")
+    def _check_fleet(self) -> Self:
+        if not self.vehicles:
+            raise InputError("'vehicles' is empty: the fleet needs at least one vehicle type.")
+        return self
+
+    @property
+    def performances(self) -> Floats:
+        """Each vehicle type's w."""
+        return np.array([vehicle.performance for vehicle in self.vehicles])
+
+    @property
+    def charges(self) -> Floats:
+        """What each vehicle type adds to the objective: w λ."""
+        return np.array([vehicle.performance * vehicle.penalty for vehicle in self.vehicles])
+
+    def design(self, proposal: Design | ArrayLike) -> Design:
+        """As for any problem. A design that names no vehicles gets the best ones."""
+        design = super().design(proposal)
+        if design.vehicles is None and not any(self._cover_violations(design)):
+            return Design(design.loops, self._best_fleet(design))
+        if max(design.vehicles or (0,)) >= len(self.vehicles):
+            raise InputError(f"The design has a vehicle index above {len(self.vehicles) - 1}.")
+        return design
+
+    def _best_fleet(self, design: Design) -> tuple[int, ...]:
+        """The cheapest of all choices of vehicles, among those that pass the limits least."""
+        shape = (len(self.vehicles),) * len(design.loops)
+        if len(shape) > 30 or len(self.vehicles) ** len(shape) > MOST_FLEETS_TRIED:
+            raise InputError("With this many loops, a design must name each loop's vehicle.")
+        fleets = np.indices(shape).reshape(len(shape), -1).T
+        omega, intra = self.performances[fleets], flows_between(self, design).diagonal()
+        excess = np.zeros(len(fleets))
+        if self.eta is not None:
+            base = self.total_flow * omega / omega.sum(axis=1, keepdims=True)
+            excess += _excess(-intra, -self.eta[0] * base) + _excess(intra, self.eta[1] * base)
+        if self.horizon is not None:
+            times = [self._loop_facts(loop, 0.0)["bottleneck"] for loop in design.loops]
+            excess += _excess(np.array(times), self.horizon * omega)
+        costs = (intra / omega + self.charges[fleets]).sum(axis=1)
+        return tuple(fleets[np.lexsort((costs, excess))[0]].tolist())
+
+    def _judge(self, design: Design) -> Score:
+        fleet = [self.vehicles[index] for index in design.vehicles or ()]
+        total_performance = sum(vehicle.performance for vehicle in fleet)
+        between = flows_between(self, design)
+        loops = [
+            vehicle.model_dump()
+            | self._loop_facts(
+                stations, flow, vehicle.performance / total_performance, vehicle.performance
+            )
+            for stations, flow, vehicle in zip(design.loops, between.diagonal(), fleet, strict=True)
+        ]
+        measures = flow_measures(between) | {
+            "intra_cost": sum(loop["flow"] / loop["performance"] for loop in loops),
+            "vehicle_cost": sum(loop["performance"] * loop["penalty"] for loop in loops),
+        }
+        objective = measures["inter_flow"] + measures["intra_cost"] + measures["vehicle_cost"]
+        return Score(objective, list(self._limit_violations(design, loops)), loops, measures)
+
+
+def _excess(values: Floats, limits: Floats) -> Floats:
+    over = values - limits - 1e-9 * np.maximum(1.0, np.abs(limits))
+    total: Floats = np.maximum(over, 0.0).sum(axis=1)
+    return total

@@ -1,0 +1,291 @@
+"""What every problem has: stations, flows, and the rules on sizes and pairs."""
+
+import math
+from abc import abstractmethod
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import Annotated, Any, ClassVar, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pydantic import Field, PrivateAttr, model_validator
+
+from tandem_mip.problems.arrays import Floats, Ints
+from tandem_mip.problems.design import Design, Score, Violation
+from tandem_mip.problems.errors import InputError, unknown
+from tandem_mip.problems.fields import Array, Count, Name, Record, place_text
+from tandem_mip.problems.tables import data_frame, html_table, number
+
+MAX_STATIONS = 2000
+
+
+def tolerance(limit: float) -> float:
+    """How far a value may pass a limit and still meet it."""
+    return 1e-9 * max(1.0, abs(limit))
+
+
+class Problem(Record):
+    """A plant, its rules, and the referee that scores any design for it."""
+
+    kind: ClassVar[str]
+
+    name: Name = "plant"
+    stations: tuple[Name, ...] = ()
+    loops: Annotated[Count, Field(ge=1)]
+    min_size: Annotated[Count, Field(ge=1)] = 2
+    max_size: Annotated[Count, Field(ge=1)] | None = None
+    together: tuple[tuple[Name, Name], ...] = ()
+    apart: tuple[tuple[Name, Name], ...] = ()
+    times: Array | None = None
+    positions: Array | None = None
+    flows: Array
+
+    _notes: tuple[str, ...] = PrivateAttr(default=())
+
+    def __init__(self, **fields: Any) -> None:
+        flows = fields.get("flows")
+        if flows is not None and hasattr(flows, "columns") and hasattr(flows, "loc"):
+            fields |= _from_frame(flows, fields.get("stations"))
+        super().__init__(**fields)
+
+    @model_validator(mode="after")
+    def _check_plant(self) -> Self:
+        self.__dict__["flows"] = _checked_flows(self.flows)
+        count = len(self.flows)
+        self.__dict__["stations"] = _checked_stations(self.stations, count)
+        if self.times is not None and (self.times.shape != (count,) or self.times.min() < 0):
+            raise InputError(f"'times' must be {count} numbers of 0 or more, one a station.")
+        if self.positions is not None and self.positions.shape != (count, 2):
+            raise InputError(f"'positions' must be {count} pairs of x and y, one a station.")
+        if self.max_size is not None and self.max_size < self.min_size:
+            raise InputError(f"'max_size' {self.max_size} is below 'min_size' {self.min_size}.")
+        for first, second in self.together + self.apart:
+            if self.index(first) == self.index(second):
+                raise InputError(f"A 'together' or 'apart' pair names '{first}' twice.")
+        return self
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What the reader says of the file that this problem came from."""
+        return self._notes
+
+    @cached_property
+    def total_flow(self) -> float:
+        return float(self.flows.sum())
+
+    @cached_property
+    def _indices(self) -> dict[str, int]:
+        return {name: index for index, name in enumerate(self.stations)}
+
+    def index(self, station: str) -> int:
+        """The position of a station in `stations`."""
+        if station not in self._indices:
+            raise unknown("station", station, self.stations)
+        return self._indices[station]
+
+    @property
+    def together_indices(self) -> list[tuple[int, int]]:
+        return [(self.index(first), self.index(second)) for first, second in self.together]
+
+    @property
+    def apart_indices(self) -> list[tuple[int, int]]:
+        return [(self.index(first), self.index(second)) for first, second in self.apart]
+
+    @property
+    def size_range(self) -> tuple[int, int]:
+        """The fewest and most stations that one loop can hold, given what the others need."""
+        count, others = len(self.stations), self.loops - 1
+        most = self.max_size or count
+        return max(self.min_size, count - others * most), min(most, count - others * self.min_size)
+
+    @property
+    def whole_objective(self) -> bool:
+        """Whether every design's objective is a whole number."""
+        return False
+
+    def to_dict(self) -> dict[str, Any]:
+        """The fields that differ from their defaults, as plain lists and numbers."""
+        fields = {"name": self.name, "problem": self.kind}
+        for name, info in type(self).model_fields.items():
+            value = getattr(self, name)
+            if isinstance(value, np.ndarray) or value != info.default:
+                fields[name] = _plain(value)
+        fields["flows"] = fields.pop("flows")
+        return fields
+
+    def replace(self, **changes: Any) -> Self:
+        """A copy with some fields changed. `None` lifts an optional rule."""
+        return type(self)(**(self._fields() | changes))
+
+    def _fields(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in type(self).model_fields}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Going through the constructor makes the copy's arrays read-only too.
+        return _rebuild, (type(self), self._fields())
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Problem) and self.to_dict() == other.to_dict()
+
+    def __hash__(self) -> int:
+        return hash((self.kind, self.stations, self.loops))
+
+    def __str__(self) -> str:
+        return (
+            f"{self.name}: {self.kind}, {len(self.stations)} stations in {self.loops} "
+            f"loop{'s' * (self.loops != 1)}, total flow {number(self.total_flow)}"
+        )
+
+    def __repr__(self) -> str:
+        return f"<{self}>"
+
+    def to_frame(self) -> Any:
+        """The from-to chart as a pandas data frame."""
+        return data_frame(self.flows.copy(), index=self.stations, columns=self.stations)
+
+    def _repr_html_(self) -> str:
+        hidden = {"name", "problem", "stations", "loops", "flows", "times", "positions"}
+        rules = {key: value for key, value in self.to_dict().items() if key not in hidden}
+        shown = self.stations[:20]
+        chart = [
+            {"": name} | dict(zip(shown, row.tolist(), strict=False))
+            for name, row in zip(shown, self.flows, strict=False)
+        ]
+        part = "Flows" if shown == self.stations else "Flows among the first 20 stations"
+        return html_table([rules], str(self)) + html_table(chart, part)
+
+    def design(self, proposal: Design | ArrayLike) -> Design:
+        """A proposal as a `Design` of this problem: one as it is, or each station's loop index."""
+        count = len(self.stations)
+        if not isinstance(proposal, Design):
+            proposal = Design.from_assignment(proposal)
+            if (given := sum(map(len, proposal.loops))) != count:
+                raise InputError(f"The design assigns {given} stations, but there are {count}.")
+        if any(loop and loop[-1] >= count for loop in proposal.loops):
+            raise InputError(f"The design has a station index above {count - 1}.")
+        return proposal
+
+    def score(self, proposal: Design | ArrayLike) -> Score:
+        """The referee: a design's objective, and every rule that it breaks."""
+        design = self.design(proposal)
+        names = [{"stations": [self.stations[i] for i in loop]} for loop in design.loops]
+        if uncovered := list(self._cover_violations(design)):
+            return Score(math.inf, uncovered, names)
+        verdict = self._judge(design)
+        return replace(
+            verdict,
+            violations=[
+                *self._size_violations(design),
+                *self._pair_violations(design.assignment),
+                *verdict.violations,
+            ],
+            loops=[name | facts for name, facts in zip(names, verdict.loops, strict=True)],
+        )
+
+    @abstractmethod
+    def _judge(self, design: Design) -> Score:
+        """Score a design that has every station once, by this problem's own rules."""
+
+    def _cover_violations(self, design: Design) -> Iterator[Violation]:
+        uses = Counter(station for loop in design.loops for station in loop)
+        for index, name in enumerate(self.stations):
+            if uses[index] != 1:
+                where = f"listed {uses[index]} times" if uses[index] else "in no loop"
+                yield Violation("cover", None, abs(uses[index] - 1), f"{name} is {where}.")
+
+    def _size_violations(self, design: Design) -> Iterator[Violation]:
+        if (count := len(design.loops)) != self.loops:
+            message = f"The design has {count} loops, not {self.loops}."
+            yield Violation("loops", None, abs(count - self.loops), message)
+        for loop, size in enumerate(map(len, design.loops)):
+            holds = f"Loop {loop + 1} holds {size} station{'s' * (size != 1)}"
+            if (short := self.min_size - size) > 0:
+                message = f"{holds}, {short} below the least size of {self.min_size}."
+                yield Violation("min_size", loop, short, message)
+            if self.max_size is not None and (over := size - self.max_size) > 0:
+                message = f"{holds}, {over} above the largest size of {self.max_size}."
+                yield Violation("max_size", loop, over, message)
+
+    def _pair_violations(self, assignment: Ints) -> Iterator[Violation]:
+        for first, second in self.together:
+            one, other = (int(assignment[self.index(name)]) for name in (first, second))
+            if one != other:
+                where = f"are in loops {one + 1} and {other + 1}"
+                message = f"{first} and {second} must share a loop, but {where}."
+                yield Violation("together", one, 1, message)
+        for first, second in self.apart:
+            one, other = (int(assignment[self.index(name)]) for name in (first, second))
+            if one == other:
+                message = f"{first} and {second} must be apart, but share loop {one + 1}."
+                yield Violation("apart", one, 1, message)
+
+
+def flows_between(problem: Problem, design: Design) -> Floats:
+    """The flow from each loop to each loop. The diagonal holds the intra-loop flows."""
+    labels, count = design.assignment, len(design.loops)
+    cells = (labels[:, None] * count + labels).ravel()
+    sums = np.bincount(cells, problem.flows.ravel(), count * count)
+    return sums.astype(np.float64).reshape(count, count)
+
+
+def with_notes(problem: Problem, notes: Sequence[str]) -> Problem:
+    problem._notes = tuple(notes)
+    return problem
+
+
+def _rebuild(kind: type[Problem], fields: dict[str, Any]) -> Problem:
+    return kind(**fields)
+
+
+def _checked_flows(flows: Floats) -> Floats:
+    if flows.ndim != 2 or flows.shape[0] != flows.shape[1] or not flows.size:
+        shape = " by ".join(map(str, flows.shape)) or "a single number"
+        raise InputError(f"'flows' must be a square matrix, but its shape is {shape}.")
+    if len(flows) > MAX_STATIONS:
+        raise InputError(f"There are {len(flows)} stations, and the limit is {MAX_STATIONS}.")
+    for place in np.argwhere(flows < 0)[:1]:
+        raise InputError(f"'flows' has the negative {flows[tuple(place)]:g}{place_text(place)}.")
+    flows = flows.copy()
+    np.fill_diagonal(flows, 0)
+    flows.flags.writeable = False
+    return flows
+
+
+def _checked_stations(names: tuple[str, ...], count: int) -> tuple[str, ...]:
+    names = names or tuple(f"S{index + 1}" for index in range(count))
+    if len(names) != count:
+        raise InputError(f"There are {len(names)} station names but {count} rows of flows.")
+    for name, uses in Counter(names).items():
+        if not name.strip():
+            raise InputError(f"Station {names.index(name) + 1} has no name.")
+        if uses > 1:
+            raise InputError(f"The station name '{name}' is a duplicate.")
+    return names
+
+
+def _from_frame(frame: Any, stations: Any) -> dict[str, Any]:
+    """A data frame's flows, with the columns put in the order of the rows."""
+    rows, columns = [str(row) for row in frame.index], [str(label) for label in frame.columns]
+    unlabelled = [str(index) for index in range(len(rows))]
+    if sorted(rows) == sorted(columns):
+        frame = frame.iloc[:, [columns.index(row) for row in rows]]
+    elif unlabelled not in (rows, columns):
+        odd = sorted(set(rows) ^ set(columns)) or rows
+        raise InputError(f"The data frame's rows and columns differ, first at '{odd[0]}'.")
+    labels = columns if rows == unlabelled else rows
+    if stations is not None and len(stations) and sorted(map(str, stations)) == sorted(labels):
+        order = [labels.index(str(name)) for name in stations]
+        frame = frame.iloc[order, order]
+    named = stations if stations is not None and len(stations) else labels
+    return {"flows": frame.to_numpy(), "stations": () if list(named) == unlabelled else named}
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, np.ndarray):
+        whole = bool((value == value.round()).all() and np.abs(value).max() < 2**53)
+        return (value.astype(np.int64) if whole else value).tolist()
+    if isinstance(value, Record):
+        return value.model_dump()
+    return [_plain(item) for item in value] if isinstance(value, tuple) else value

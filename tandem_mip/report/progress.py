@@ -1,0 +1,65 @@
+"""Live progress on standard error."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from rich.live import Live
+
+from tandem_mip.problems.stopwatch import COMPILER
+from tandem_mip.problems.tables import cell_text
+from tandem_mip.report.console import console, plain
+from tandem_mip.run import Moment
+from tandem_mip.solving.execute import Watcher
+
+QUIET_SECONDS = 1.0
+TERMINAL_SECONDS = 0.2
+LOG_SECONDS = 5.0
+
+
+class _Progress:
+    """One line that updates on a terminal, and a line every few seconds in a log."""
+
+    def __init__(self) -> None:
+        self.live = Live(
+            console=console(stderr=True),
+            auto_refresh=False,
+            transient=True,
+            redirect_stdout=False,
+            redirect_stderr=False,
+        )
+        self._compilations: int | None = COMPILER.compilations
+        self._due = QUIET_SECONDS
+        self._last = 0.0
+
+    def __call__(self, moment: Moment) -> None:
+        screen = self.live.console
+        if self._compilations not in (None, COMPILER.compilations):
+            self._compilations = None
+            screen.print("First run: compiling the search. Later runs start at once.")
+        if moment.seconds < self._last:  # The next run of a series has begun.
+            self._due = QUIET_SECONDS
+        self._last = moment.seconds
+        if moment.seconds < self._due:
+            return
+        line = plain(
+            f"best {cell_text(moment.objective)}  bound {cell_text(moment.bound)}  "
+            f"{moment.seconds:.1f} s"
+        )
+        if screen.is_terminal:
+            self.live.start()
+            self.live.update(line, refresh=True)
+        else:
+            screen.print(line)
+        self._due = moment.seconds + (TERMINAL_SECONDS if screen.is_terminal else LOG_SECONDS)
+
+
+@contextmanager
+def live_progress(wanted: bool = True) -> Iterator[Watcher | None]:
+    if not wanted:
+        yield None
+        return
+    progress = _Progress()
+    try:
+        yield progress
+    finally:
+        progress.live.stop()

@@ -1,0 +1,96 @@
+"""The table of methods, which `solve`, `compare`, `list` and the tests all read."""
+
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from importlib import import_module
+from typing import Any
+
+from tandem_mip.problems.errors import InputError, unknown
+from tandem_mip.problems.plant import Problem
+
+FLOW, MULTILOAD, WORKLOAD = "flow", "multiload", "workload"
+
+
+@dataclass(frozen=True)
+class Method:
+    """A way to solve problems.
+
+    `target` is a function `(problem, run, *, parameter=default) -> None`, or the "module:name"
+    of one inside this package, which is then imported only when it is needed.
+    """
+
+    name: str
+    target: str | Callable[..., None]
+    problems: tuple[str, ...]
+    summary: str
+    exact: bool = False
+    uses_solver: bool = False
+    arguments: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def function(self) -> Callable[..., None]:
+        if not isinstance(self.target, str):
+            return self.target
+        module, name = self.target.split(":")
+        found: Callable[..., None] = getattr(import_module(f"tandem_mip.{module}"), name)
+        return found
+
+    @property
+    def defaults(self) -> dict[str, Any]:
+        """The parameters that a user can set."""
+        parameters = inspect.signature(self.function).parameters.values()
+        return {each.name: each.default for each in parameters if each.kind is each.KEYWORD_ONLY}
+
+    def check_suits(self, problem: Problem) -> None:
+        if problem.kind not in self.problems:
+            others = [each.name for each in METHODS.values() if problem.kind in each.problems]
+            raise InputError(
+                f"{self.name} does not solve {problem.kind} problems. These do: "
+                f"{', '.join(others)}."
+            )
+
+
+_ALL = (FLOW, MULTILOAD, WORKLOAD)
+_BY_FLOW = (FLOW, MULTILOAD)
+
+# fmt: off
+_TABLE = (
+    Method("auto", "solving.auto:search", _ALL, "ils, then the best exact method", exact=True),
+    Method("enumeration", "exact.enumeration:search", _ALL, "every design, once", exact=True),
+    Method("ils", "heuristics.ils:search", _ALL, "iterated local search, our best heuristic"),
+)
+# fmt: on
+
+METHODS = {method.name: method for method in _TABLE}
+
+
+def find_method(text: str) -> Method:
+    """The method for a name with optional parameters, such as `ta:threshold=50:step=0.2`."""
+    name, *settings = (part.strip() for part in text.split(":"))
+    if name not in METHODS:
+        raise unknown("method", name, METHODS)
+    method, arguments = METHODS[name], {}
+    for setting in settings:
+        key, _, value = (part.strip() for part in setting.partition("="))
+        key = key.replace("-", "_")
+        if key not in method.defaults:
+            raise unknown(f"parameter of {name}", key, method.defaults)
+        arguments[key] = _parameter(method, key, value)
+    return replace(method, name=text.strip(), arguments=arguments)
+
+
+def _parameter(method: Method, key: str, text: str) -> Any:
+    """A parameter's value, in the type of its annotation. Numbers must be finite and from 0."""
+    annotation = inspect.signature(method.function, eval_str=True).parameters[key].annotation
+    kind = getattr(annotation, "__args__", (annotation,))[0]
+    if kind is str:
+        return text
+    try:
+        value = kind(text)
+    except ValueError:
+        value = -1
+    if not 0 <= value < 1e15:
+        wanted = "a whole number" if kind is int else "a number"
+        raise InputError(f"{method.name}: '{key}' must be {wanted} from 0, not '{text}'.")
+    return value
