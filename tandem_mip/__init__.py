@@ -11,6 +11,13 @@ if TYPE_CHECKING:
     from tandem_mip.api.designs import plot as plot
     from tandem_mip.api.designs import solve as solve
     from tandem_mip.api.designs import write as write
+    from tandem_mip.api.models import build_model as build_model
+    from tandem_mip.api.models import export as export
+    from tandem_mip.api.models import solve_model as solve_model
+    from tandem_mip.api.models import to_pulp as to_pulp
+    from tandem_mip.api.studies import compare as compare
+    from tandem_mip.api.studies import falsify as falsify
+    from tandem_mip.api.sweeps import sweep as sweep
     from tandem_mip.files.sources import read as read
     from tandem_mip.problems.design import Design as Design
     from tandem_mip.problems.design import Score as Score
@@ -28,11 +35,18 @@ _HOMES = {
     "Problem": "problems.plant",
     "Result": "result",
     "Score": "problems.design",
+    "build_model": "api.models",
     "check": "api.designs",
+    "compare": "api.studies",
+    "export": "api.models",
+    "falsify": "api.studies",
     "generate": "problems.generate",
     "plot": "api.designs",
     "read": "files.sources",
     "solve": "api.designs",
+    "solve_model": "api.models",
+    "sweep": "api.sweeps",
+    "to_pulp": "api.models",
     "write": "api.designs",
 }
 

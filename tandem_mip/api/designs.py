@@ -68,10 +68,11 @@ def write(content: Problem | Result, path: str | os.PathLike[str]) -> None:
 def plot(result: Result, path: str | os.PathLike[str] | None = None) -> "Figure":
     """Draw a result's design, and save it if `path` names a .png, .svg or .pdf file."""
     from tandem_mip.report.chart_plot import chart_plot
+    from tandem_mip.report.floor_plan import floor_plan
 
     if result.design is None:
         raise InputError(f"There is no design to draw: the status is {result.status}.")
-    figure = chart_plot(result)
+    figure = floor_plan(result) if result.problem.kind == "workload" else chart_plot(result)
     if path is not None:
         save_figure(figure, Path(path))
     return figure

@@ -13,3 +13,7 @@ def search(problem: Problem, run: Run, *, effort: float = 1.0) -> None:
         from tandem_mip.heuristics import ils_flow
 
         ils_flow.search(problem, run, effort)
+    else:
+        from tandem_mip.heuristics import ils_workload
+
+        ils_workload.search(problem, run, effort)

@@ -49,6 +49,11 @@ def inlined(function: Function) -> Function:
     return _compile(function, forceinline=True, no_cfunc_wrapper=True)
 
 
+def lean(function: Function) -> Function:
+    """An inlined kernel that makes no arrays, and so need not count references to any."""
+    return _compile(function, forceinline=True, no_cfunc_wrapper=True, _nrt=False)
+
+
 @intrinsic  # type: ignore[untyped-decorator]
 def _read_afresh(_typing: Any, flag: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:

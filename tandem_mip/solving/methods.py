@@ -3,6 +3,7 @@
 import inspect
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import partial
 from importlib import import_module
 from typing import Any
 
@@ -53,14 +54,30 @@ class Method:
 
 _ALL = (FLOW, MULTILOAD, WORKLOAD)
 _BY_FLOW = (FLOW, MULTILOAD)
+_FLOW, _FLOOR = (FLOW,), (WORKLOAD,)
+_exact = partial(Method, exact=True)
+_model = partial(Method, exact=True, uses_solver=True)
 
-# fmt: off
 _TABLE = (
-    Method("auto", "solving.auto:search", _ALL, "ils, then the best exact method", exact=True),
-    Method("enumeration", "exact.enumeration:search", _ALL, "every design, once", exact=True),
+    _exact("auto", "solving.auto:search", _ALL, "ils, then the best exact method"),
+    _exact("branch-and-price", "exact.branch_and_price:search", _BY_FLOW, "column generation"),
+    _exact("set-partitioning", "exact.set_partitioning:search", _FLOOR, "covers by listed loops"),
+    _exact("enumeration", "exact.enumeration:search", _ALL, "every design, once"),
+    _model("model-i", "exact.formulations:model_i", _BY_FLOW, "the papers' nonlinear model"),
+    _model("model-ii", "exact.formulations:model_ii", _BY_FLOW, "the papers' linear model"),
+    _model("compact", "exact.formulations:compact", _BY_FLOW, "our smaller linear model"),
     Method("ils", "heuristics.ils:search", _ALL, "iterated local search, our best heuristic"),
+    Method("ta", "heuristics.threshold_accepting:search", _BY_FLOW, "threshold accepting"),
+    Method("sa", "heuristics.simulated_annealing:search", _BY_FLOW, "simulated annealing"),
+    Method("vns", "heuristics.vns:search", _BY_FLOW, "variable neighbourhood search"),
+    Method("aco", "heuristics.ant_colony:search", _FLOW, "ant colony"),
+    Method("ots", "heuristics.tabu_search:ots", _FLOOR, "tabu search on the largest workload"),
+    Method("msets", "heuristics.tabu_search:msets", _FLOOR, "tabu search on the squared error"),
+    Method("madts", "heuristics.tabu_search:madts", _FLOOR, "tabu search on the absolute error"),
+    Method("ga", "heuristics.memetic:ga", _FLOOR, "genetic algorithm"),
+    Method("ma", "heuristics.memetic:ma", _FLOOR, "memetic algorithm: ga with tabu search"),
+    Method("bozer-srinivasan", "heuristics.bozer_srinivasan:search", _FLOOR, "routes may cross"),
 )
-# fmt: on
 
 METHODS = {method.name: method for method in _TABLE}
 

@@ -1,0 +1,102 @@
+"""A `flow` or `multiload` problem as plain arrays, for the searches.
+
+Both problems minimise `total - sum(gain * intra - charge)` over the loops. A `flow` problem is
+the case of one vehicle type with a gain of 1 and no charge.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from tandem_mip.problems.arrays import Floats, Ints
+from tandem_mip.problems.balanced import BalancedProblem
+from tandem_mip.problems.design import Design
+from tandem_mip.problems.flow import FlowProblem
+from tandem_mip.problems.multiload import MultiloadProblem
+from tandem_mip.problems.plant import tolerance
+
+
+class Spread(NamedTuple):
+    """The capability rule, in units of flow. With `cp` and `cpk` at 0 it follows from balance."""
+
+    cp: float
+    cpk: float
+    low: float
+    high: float
+    slack: float
+
+
+@dataclass(frozen=True)
+class Limits:
+    """`weights` is the flow both ways between two stations. `caps[p, i]` is the largest loop in
+    which vehicle type p can serve station i. Every limit includes the referee's tolerance."""
+
+    problem: BalancedProblem
+    weights: Floats
+    performances: Floats
+    gains: Floats
+    charges: Floats
+    caps: Ints
+    spread: Spread
+
+    @property
+    def has_spread(self) -> bool:
+        return self.spread.cp + self.spread.cpk > 0
+
+    @property
+    def rates(self) -> Floats:
+        """What a unit of intra-loop flow costs with each vehicle type: 1 less its gain."""
+        paid = isinstance(self.problem, MultiloadProblem)
+        return 1 / self.performances if paid else np.zeros(1)
+
+    def balance(self, fleet: Sequence[int] | Ints) -> tuple[Floats, Floats]:
+        """The least and most intra-loop flow for each vehicle type, as part of this fleet."""
+        problem, types = self.problem, len(self.gains)
+        if problem.eta is None:
+            return np.zeros(types), np.full(types, 2 * problem.total_flow + 1)
+        base = np.full(types, problem.total_flow)
+        if isinstance(problem, MultiloadProblem):
+            base *= self.performances / self.performances[np.asarray(fleet)].sum()
+        low, high = problem.eta[0] * base, problem.eta[1] * base
+        return low - 1e-9 * np.maximum(1, low), high + 1e-9 * np.maximum(1, high)
+
+    def design(self, labels: Ints, fleet: Sequence[int] | Ints) -> Design:
+        has_vehicles = isinstance(self.problem, MultiloadProblem)
+        return Design.from_assignment(labels, fleet if has_vehicles else None)
+
+
+def limits_of(problem: BalancedProblem) -> Limits:
+    if isinstance(problem, MultiloadProblem):
+        performances, charges = problem.performances, problem.charges
+        gains = 1 - 1 / performances
+    else:
+        performances, gains, charges = np.ones(1), np.ones(1), np.zeros(1)
+    caps = np.array([_caps(problem, performance) for performance in performances])
+    weights = problem.flows + problem.flows.T
+    return Limits(problem, weights, performances, gains, charges, caps, _spread(problem))
+
+
+def _caps(problem: BalancedProblem, performance: float) -> Ints:
+    sizes = np.arange(1, problem.size_range[1] + 1)
+    limit = math.inf if problem.horizon is None else problem.horizon * performance
+    fitting: Ints = (np.outer(problem.loads, sizes) - limit <= tolerance(limit)).sum(axis=1)
+    return fitting.astype(np.int64)
+
+
+def _spread(problem: BalancedProblem) -> Spread:
+    if not isinstance(problem, FlowProblem) or problem.capability is None or problem.eta is None:
+        return Spread(0.0, 0.0, 0.0, 0.0, 0.0)
+    base = problem.total_flow or 1.0
+    low, high = problem.eta[0] * base, problem.eta[1] * base
+    return Spread(problem.capability.cp, problem.capability.cpk, low, high, 1e-9 * base)
+
+
+def together_groups(count: int, pairs: Sequence[tuple[int, int]]) -> Ints:
+    """Each station's group, from 0, when the pairs are chained."""
+    groups = np.arange(count)
+    for first, second in pairs:
+        groups[groups == groups[second]] = groups[first]
+    return np.unique(groups, return_inverse=True)[1].astype(np.int64)
