@@ -54,6 +54,17 @@ _RULES: dict[str, tuple[Any, str, str, str]] = {
     "objective": (str, _FLOOR, "NAME", "max (default), mse or mad."),
     "max_workload": (float, _FLOOR, "W", "The limit on a workload. 1 by default."),
     "singletons": (int, _FLOOR, "K", "How many loops may hold one station. 0 by default."),
+    "sheet": (str, READING, "NAME", "The sheet with the flows, by name or by number from 1."),
+    "range": (str, READING, "B3:J11", "The cells with the flows, labels and headings included."),
+    "shape": (str, READING, "SHAPE", "matrix, list or routing."),
+    "quantity": (str, READING, "COLUMN", "The heading or letter of the quantities, or none."),
+    "labels": (str, READING, "yes|no", "Whether a matrix's first row and column are labels."),
+    "rows": (str, READING, "from|to", "Whether a matrix's rows are origins or destinations."),
+    "separator": (str, READING, "CHAR", "One character, or tab, semicolon, comma, bar or space."),
+    "decimal": (str, READING, "MARK", "point or comma, for numbers such as 1,200."),
+    "encoding": (str, READING, "NAME", "A text file's code page, such as cp1252 or gbk."),
+    "stations_sheet": (str, READING, "NAME", "As --sheet, for the --stations file."),
+    "stations_range": (str, READING, "A1:D9", "As --range, for the --stations file."),
 }
 
 

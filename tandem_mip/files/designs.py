@@ -5,7 +5,13 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from tandem_mip.files.documents import read_json
+from tandem_mip.files.design_tables import table_loops
+from tandem_mip.files.documents import is_json, parse_json
+from tandem_mip.files.limits import read_bytes
+from tandem_mip.files.names import Roster
+from tandem_mip.files.reading import Reading
+from tandem_mip.files.sheets.frames import frame_sheet, is_frame
+from tandem_mip.files.sheets.opening import open_sheets
 from tandem_mip.problems.design import Design
 from tandem_mip.problems.errors import InputError
 from tandem_mip.problems.multiload import MultiloadProblem
@@ -16,7 +22,11 @@ from tandem_mip.result import Result
 def read_design(problem: Problem, source: Any) -> Design:
     """The design in a file, a result, lists of station names, or each station's loop index."""
     if isinstance(source, str | os.PathLike):
-        source = read_json(Path(source))
+        return _from_file(problem, Path(source))
+    if is_frame(source) and "stations" in source.columns:
+        source = source.to_dict("records")
+    elif is_frame(source):
+        source = table_loops([[frame_sheet(source)]], "the data frame", problem)
     if isinstance(source, Result):
         source = source.to_dict()
     if isinstance(source, Mapping):
@@ -28,12 +38,31 @@ def read_design(problem: Problem, source: Any) -> Design:
     return problem.design(source)
 
 
+def _from_file(problem: Problem, path: Path) -> Design:
+    data = read_bytes(path)
+    content: Any
+    if is_json(path, data):
+        content, _ = parse_json(data, str(path))
+    else:
+        versions = open_sheets(data, str(path), Reading(), problem.stations)
+        content = table_loops(versions, str(path), problem)
+    try:
+        return read_design(problem, content)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
 def _from_loops(problem: Problem, entries: Sequence[Any]) -> Design:
     loops = [entry if isinstance(entry, Mapping) else {"stations": entry} for entry in entries]
     for place, loop in enumerate(loops, 1):
         if not isinstance(loop.get("stations"), list | tuple):
             raise InputError(f"Loop {place} of the design has no list of 'stations'.")
-    members = tuple(tuple(problem.index(str(name)) for name in loop["stations"]) for loop in loops)
+    roster = Roster(problem.stations)
+
+    def index(name: str) -> int:
+        return problem.index(name) if (found := roster.find(name)) is None else found
+
+    members = tuple(tuple(index(str(name)) for name in loop["stations"]) for loop in loops)
     fleet = None
     if isinstance(problem, MultiloadProblem) and any("capacity" in loop for loop in loops):
         fleet = tuple(_vehicle(problem, loop, place) for place, loop in enumerate(loops, 1))

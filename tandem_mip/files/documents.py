@@ -1,23 +1,84 @@
 """JSON files."""
 
 import json
+import re
+import unicodedata
+from collections import Counter
 from collections.abc import Mapping
+from itertools import accumulate
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
+from tandem_mip.files.decoding import decode
+from tandem_mip.files.limits import MAX_DEPTH, MAX_JSON_VALUES, read_bytes
 from tandem_mip.problems.errors import InputError
+from tandem_mip.problems.plant import MAX_STATIONS
+
+_STRING = r'"(?:[^"\\]++|\\.)*+"?'
+_JSON_START = re.compile(rb'[\xef\xbb\xbf\xff\xfe\0\s]*\{[\0\s]*["}]')
+
+
+def is_json(path: Path, data: bytes) -> bool:
+    return path.suffix.lower() == ".json" or bool(_JSON_START.match(data))
 
 
 def read_json(path: Path) -> dict[str, Any]:
+    return parse_json(read_bytes(path), str(path))[0]
+
+
+def parse_json(
+    data: bytes, source: str, encoding: str | None = None
+) -> tuple[dict[str, Any], list[str]]:
+    """The object in a JSON file, and notes on how it was read."""
+    text, notes = decode(data, source, encoding)
+    text = unicodedata.normalize("NFC", text)
+    _check_extent(text, source)
+
+    def refuse_constant(word: str) -> NoReturn:
+        place = next(m.start() for m in re.finditer(f"{_STRING}|({word})", text) if m[1])
+        raise json.JSONDecodeError(f"{word} is not a finite number", text, place)
+
     try:
-        document = json.loads(path.read_bytes())
-    except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}.") from None
+        document = json.loads(text, object_pairs_hook=_object, parse_constant=refuse_constant)
+    except json.JSONDecodeError as error:
+        where = f"line {error.lineno}, column {error.colno}"
+        raise InputError(f"{source} is not valid JSON at {where}: {_cause(error)}.") from None
     except ValueError as error:
-        raise InputError(f"{path} is not valid JSON: {error}.") from None
+        raise InputError(f"{source} is not valid JSON: {str(error).split(';')[0]}.") from None
     if not isinstance(document, dict):
-        raise InputError(f"{path} must hold a JSON object.")
-    return document
+        raise InputError(f"{source} must hold a JSON object.")
+    return document, notes
+
+
+def _check_extent(text: str, source: str) -> None:
+    # A list, an object or a string takes several times the memory of a number.
+    if text.count(",") + 2 * sum(map(text.count, '[{"')) > MAX_JSON_VALUES:
+        raise InputError(
+            f"{source} holds more than the limit of {MAX_JSON_VALUES:,} values, "
+            f"which is room for {MAX_STATIONS:,} stations."
+        )
+    brackets = re.sub(_STRING + r'|[^"\[\]{}]+', "", text)
+    if max(accumulate(1 if each in "[{" else -1 for each in brackets), default=0) > MAX_DEPTH:
+        raise InputError(f"{source} is nested deeper than the limit of {MAX_DEPTH} levels.")
+
+
+def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    fields = dict(pairs)
+    if len(fields) < len(pairs):
+        [(name, _)] = Counter(name for name, _ in pairs).most_common(1)
+        raise ValueError(f"the key '{name}' is a duplicate")
+    return fields
+
+
+def _cause(error: json.JSONDecodeError) -> str:
+    before, after = error.doc[: error.pos].rstrip(), error.doc[error.pos : error.pos + 3]
+    if after.startswith(("//", "/*", "#")):
+        return "JSON allows no comments"
+    if after == "```":
+        return "remove the code fence"
+    if before.endswith(",") and after.startswith(("]", "}")):
+        return "remove the comma after the last item"
+    return error.msg.removesuffix(" at")
 
 
 def json_text(document: Mapping[str, Any]) -> str:

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from tandem_mip.files.documents import json_text, read_json
+from tandem_mip.files.documents import json_text
 from tandem_mip.problems.errors import InputError
 from tandem_mip.problems.plant import Problem
 
@@ -15,16 +15,17 @@ def bundled() -> dict[str, Path]:
     return {path.stem: path for path in sorted(folder.glob("*.json"))}
 
 
-def instance_fields(path: Path) -> dict[str, Any]:
-    fields = read_json(path)
-    if "format" not in fields:
+def instance_fields(document: dict[str, Any], path: Path) -> dict[str, Any]:
+    if "format" not in document:
         raise InputError(f'{path} is not an instance file: it lacks "format": {INSTANCE_FORMAT}.')
-    if fields["format"] != INSTANCE_FORMAT or isinstance(fields["format"], bool):
+    if document["format"] != INSTANCE_FORMAT or isinstance(document["format"], bool):
         raise InputError(
-            f"{path} has format {fields['format']!r}, and this version of tandem-mip reads "
+            f"{path} has format {document['format']!r:.40}, and this version of tandem-mip reads "
             f"format {INSTANCE_FORMAT}."
         )
-    return {"name": path.stem} | fields
+    if "status" in document and "flows" not in document:
+        raise InputError(f"{path} is a result file. It holds a design, but not the instance.")
+    return {"name": path.stem} | document
 
 
 def instance_text(problem: Problem) -> str:

@@ -1,59 +1,171 @@
 """From whatever a user names or passes to a problem."""
 
-import csv
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+from tandem_mip.files.documents import is_json, parse_json
+from tandem_mip.files.headings import TOTAL
 from tandem_mip.files.instances import bundled, instance_fields
-from tandem_mip.problems.errors import unknown
+from tandem_mip.files.limits import read_bytes
+from tandem_mip.files.names import clean
+from tandem_mip.files.reading import Reading
+from tandem_mip.files.sheets.frames import frame_sheet, is_frame
+from tandem_mip.problems.errors import InputError, unknown
+from tandem_mip.problems.flow import FlowProblem
 from tandem_mip.problems.kinds import make_problem
-from tandem_mip.problems.plant import Problem
+from tandem_mip.problems.plant import Problem, with_notes
+
+
+@dataclass
+class _Input:
+    """A source's fields before the rules apply. `shape` is a chart's, and `file` an instance's."""
+
+    fields: dict[str, Any]
+    notes: list[str] = field(default_factory=list)
+    shape: str | None = None
+    file: Path | None = None
+
+    @property
+    def is_matrix(self) -> bool:
+        return self.shape is not None and self.shape.endswith("matrix")
 
 
 def read(source: Any, **rules: Any) -> Problem:
     """The problem in a file, a bundled instance, a dictionary, an array or a data frame.
 
-    Keyword arguments supply or override its fields, as the command line's rules do.
+    Keyword arguments supply or override its fields, as the command line's rules do, and `sheet`,
+    `range`, `decimal` and the other reading flags settle how a chart is read. `stations` is a
+    list of names, or a file or data frame of names, x, y and time. The problem's `notes` say
+    what was read.
     """
+    reading = Reading.take(rules)
     if isinstance(source, Problem) and not rules:
         return source
-    fields = _fields(source)
-    if isinstance(rules.get("stations"), str | os.PathLike):
-        fields |= _station_fields(Path(rules.pop("stations")), fields["stations"])
-    return make_problem(fields, rules)
+    given = _input(source, reading)
+    stations = rules.get("stations")
+    if isinstance(stations, str | os.PathLike) or is_frame(stations):
+        _add_stations(given, rules.pop("stations"), reading)
+    elif stations is not None and given.shape is not None:
+        _reorder(given, stations)
+    problem = _problem(given, rules)
+    return with_notes(problem, [*given.notes, *_triangle_note(given, problem), *problem.notes])
 
 
-def _fields(source: Any) -> dict[str, Any]:
+def _input(source: Any, reading: Reading) -> _Input:
     if isinstance(source, Problem):
-        return source.to_dict()
+        return _Input(source.to_dict(), list(source.notes))
     if isinstance(source, Mapping):
-        return dict(source)
+        return _Input(dict(source))
+    if is_frame(source) and not (reading == Reading() and _is_clean_matrix(source)):
+        return _chart(source, "the data frame", reading)
     if not isinstance(source, str | os.PathLike):
-        return {"flows": source}
-    path = Path(source)
-    if not path.is_file():
-        if str(source) not in bundled():
-            raise unknown("file or bundled instance", str(source), bundled())
-        path = bundled()[str(source)]
-    if path.suffix.lower() == ".json":
-        return instance_fields(path)
-    header, *rows = _rows(path)
-    by_name = {row[0]: [float(cell or 0) for cell in row[1:]] for row in rows}
-    return {"name": path.stem, "stations": header[1:], "flows": [by_name[n] for n in header[1:]]}
+        return _Input({"flows": source})
+    path = _path(source)
+    data = read_bytes(path)
+    if is_json(path, data):
+        document, notes = parse_json(data, str(path), reading.encoding)
+        return _Input(instance_fields(document, path), notes, file=path)
+    given = _chart(data, str(path), reading)
+    given.fields["name"] = clean(path.stem)
+    return given
 
 
-def _station_fields(path: Path, names: list[str]) -> dict[str, Any]:
-    header, *rows = _rows(path)
-    by_name = {row[0]: dict(zip(header[1:], map(float, row[1:]), strict=True)) for row in rows}
-    fields: dict[str, Any] = {}
-    if "x" in header:
-        fields["positions"] = [[by_name[name]["x"], by_name[name]["y"]] for name in names]
-    if "time" in header:
-        fields["times"] = [by_name[name]["time"] for name in names]
-    return fields
+def _path(source: str | os.PathLike[str]) -> Path:
+    path, known = Path(source), bundled()
+    # Unlike pathlib, these take a name that is too long as one that does not exist.
+    exists, is_folder = os.path.exists(path), os.path.isdir(path)  # noqa: PTH110, PTH112
+    if exists and not is_folder:
+        return path
+    if str(source) in known:
+        return known[str(source)]
+    if is_folder:
+        raise InputError(f"{path} is a folder, not a file.")
+    if path.suffix:
+        raise InputError(f"Cannot read {path}: there is no such file.")
+    raise unknown("file or bundled instance", str(source), known)
 
 
-def _rows(path: Path) -> list[list[str]]:
-    return list(csv.reader(path.read_text(encoding="utf-8-sig").splitlines()))
+def _is_clean_matrix(frame: Any) -> bool:
+    """Such a frame needs no interpreting, and keeps its labels to the letter."""
+    labels = [str(label) for label in frame.index]
+    if sorted(labels) != sorted(map(str, frame.columns)) or frame.isna().to_numpy().any():
+        return False
+    has_totals = any(label == "All" or TOTAL.sums_up(label) for label in labels[-1:])
+    return frame.to_numpy().dtype.kind in "iuf" and not has_totals
+
+
+def _chart(content: Any, source: str, reading: Reading) -> _Input:
+    from tandem_mip.files.charts.choosing import read_chart
+    from tandem_mip.files.sheets.opening import cropped, open_sheets
+
+    if is_frame(content):
+        chart = read_chart([cropped([frame_sheet(content)], reading)], source, reading)
+    else:
+        chart = read_chart(open_sheets(content, source, reading), source, reading)
+    given = _Input({"stations": chart.stations, "flows": chart.flows}, [*chart.notes], chart.shape)
+    if is_frame(content) and given.is_matrix and content.isna().to_numpy().any():
+        given.notes.append("Warning: missing values in the data frame were read as no flow.")
+    return given
+
+
+def _add_stations(given: _Input, source: Any, reading: Reading) -> None:
+    from tandem_mip.files.stations import read_stations
+
+    own = {
+        name: value
+        for name in ("stations", "flows")
+        if (value := given.fields.get(name)) is not None
+    }
+    plant = _problem(_Input(own, file=given.file), {"loops": 1})
+    default = FlowProblem(flows=np.zeros_like(plant.flows), loops=1).stations
+    named = plant.stations != default or (given.shape is not None and bool(own.get("stations")))
+    complete = given.shape is None or given.is_matrix
+    facts = read_stations(source, plant.stations, reading, named=named, complete=complete)
+    idle = len(facts.fields["stations"]) - len(plant.stations)
+    given.fields |= facts.fields | {"flows": np.pad(plant.flows, (0, idle))}
+    given.notes += facts.notes
+
+
+def _reorder(given: _Input, names: Any) -> None:
+    """A chart's own names in another order move their flows with them. Other names rename."""
+    own: Sequence[str] = given.fields["stations"]
+    wanted = [str(name) for name in names] if np.iterable(names) else []
+    if own and sorted(wanted) == sorted(own):
+        order = [own.index(name) for name in wanted]
+        given.fields["flows"] = given.fields["flows"][np.ix_(order, order)]
+
+
+def _problem(given: _Input, rules: Mapping[str, Any]) -> Problem:
+    try:
+        return make_problem(given.fields, rules)
+    except InputError as error:
+        if given.file is None or not _is_own_fault(given.fields, error):
+            raise
+        raise InputError(f"{given.file}: {error}") from None
+
+
+def _is_own_fault(fields: Mapping[str, Any], error: InputError) -> bool:
+    """Whether the same error arises without the rules."""
+    try:
+        make_problem({"loops": 1} | dict(fields))
+    except InputError as own:
+        return str(own) == str(error)
+    return False
+
+
+def _triangle_note(given: _Input, problem: Problem) -> list[str]:
+    """The bottleneck rule counts what leaves a station, and a workload follows each move."""
+    directed = problem.kind == "workload" or getattr(problem, "horizon", None) is not None
+    if not (given.is_matrix and directed):
+        return []
+    if np.triu(problem.flows).any() == np.tril(problem.flows).any():
+        return []
+    return [
+        "Warning: the matrix is triangular, and direction matters in this problem. "
+        "Each flow is taken to run one way only, from its row to its column."
+    ]

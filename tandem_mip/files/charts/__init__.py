@@ -1,0 +1,1 @@
+"""Finding the flows on a sheet: a matrix, a list or routings."""

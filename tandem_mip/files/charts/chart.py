@@ -1,0 +1,95 @@
+"""A table that may hold the flows, and the chart that it holds."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from tandem_mip.files.limits import check_stations
+from tandem_mip.files.names import listed, loose_key, name_key
+from tandem_mip.files.sheets.cells import TEXT, Box
+from tandem_mip.files.sheets.sheet import Sheet
+from tandem_mip.problems.arrays import Floats, Ints
+from tandem_mip.problems.tables import number
+
+
+@dataclass(frozen=True)
+class Chart:
+    """Flows by station. There are no `stations` if the file does not name them."""
+
+    shape: str
+    stations: Sequence[str]
+    flows: Floats
+    box: Box
+    notes: Sequence[str]
+
+
+@dataclass(frozen=True)
+class Table:
+    """A find. It is `certain` if its headings show its shape, and not its pattern alone.
+
+    Reading is put off, so that a fault in a table that is not chosen does no harm.
+    """
+
+    sheet: Sheet
+    box: Box
+    certain: bool
+    read: Callable[[], Chart]
+    heading: str = ""
+
+    @property
+    def titles(self) -> list[str]:
+        """What may say what the table holds, the nearest first."""
+        top, left, _, right = self.box
+        above = [
+            " ".join(self.sheet.text(row, column) for column in columns[:5])
+            for row in range(top - 1, max(top - 4, -1), -1)
+            if len(columns := self._texts(row, max(left - 1, 0), right)) <= 3
+            and not (self.sheet.kinds[row, left : right + 1] > TEXT).any()
+        ]
+        return [title for title in (self.heading, *above, self.sheet.name) if title]
+
+    def _texts(self, row: int, left: int, right: int) -> list[int]:
+        return [
+            left + int(c) for c in np.flatnonzero(self.sheet.kinds[row, left : right + 1] == TEXT)
+        ]
+
+
+class Stations:
+    """Numbers the stations of a list or of routings in the order in which they turn up."""
+
+    def __init__(self, place: str) -> None:
+        self.names: list[str] = []
+        self._place = place
+        self._by_key: dict[str, int] = {}
+        self._by_spelling: dict[str, int] = {}
+
+    def index(self, spelling: str) -> int:
+        if spelling not in self._by_spelling:
+            index = self._by_key.setdefault(name_key(spelling), len(self.names))
+            if index == len(self.names):
+                self.names.append(spelling)
+                check_stations(index + 1, f"{self._place}, as far as it was read,")
+            self._by_spelling[spelling] = index
+        return self._by_spelling[spelling]
+
+    def flows(self, origins: Ints, targets: Ints, amounts: Floats) -> Floats:
+        count = len(self.names)
+        sums = np.bincount(origins * count + targets, amounts, count * count)
+        return sums.astype(np.float64).reshape(count, count)
+
+    def notes(self) -> list[str]:
+        notes = []
+        if others := [name for name, i in self._by_spelling.items() if name != self.names[i]]:
+            notes.append(f"Taken as other spellings of a station: {listed(others)}.")
+        firsts: dict[str, str] = {}
+        for name in self.names:
+            if (first := firsts.setdefault(loose_key(name), name)) != name:
+                notes.append(f"Warning: '{first}' and '{name}' were read as two stations.")
+        return notes
+
+
+def diagonal_note(flows: Floats) -> list[str]:
+    if not (own := float(flows.trace())):
+        return []
+    return [f"Left out: a flow of {number(own)} from stations to themselves."]

@@ -1,0 +1,146 @@
+"""A design as a table with one row a station, which an engineer may edit."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from tandem_mip.files import headings
+from tandem_mip.files.names import Roster, listed, loose_key
+from tandem_mip.files.records import MOST_HEADING_ROWS, Header, headers, heading_rows
+from tandem_mip.files.sheets.cells import BLANK, TEXT
+from tandem_mip.files.sheets.numbers import read_numbers
+from tandem_mip.files.sheets.sheet import Sheet
+from tandem_mip.problems.errors import InputError, unknown
+from tandem_mip.problems.plant import Problem
+from tandem_mip.result import Result
+
+# A moved station's row still shows the vehicle of the loop that it left. This column tells.
+_ORIGINAL = "original loop"
+_VEHICLE = ("capacity", "performance", "penalty")
+
+
+def design_rows(result: Result) -> list[list[Any]]:
+    """The headings, then each station: loop by loop, and along the route if there is one."""
+    problem = result.problem
+    capacities = [vehicle.capacity for vehicle in getattr(problem, "vehicles", ())]
+    facts: list[str] = []
+    if capacities:
+        facts = [*_VEHICLE[: 1 if len({*capacities}) == len(capacities) else 3], _ORIGINAL]
+    elif problem.kind == "workload":
+        facts = ["route order", "workload", "transfer point"]
+    rows: list[list[Any]] = [["station", "loop", *facts]]
+    for number, loop in enumerate(result.loops, 1):
+        for order, name in enumerate(loop.get("route") or loop["stations"], 1):
+            transfer = "yes" if name == loop.get("transfer") else ""
+            own = {_ORIGINAL: number, "route order": order, "transfer point": transfer}
+            rows.append([name, number, *((loop | own).get(fact, "") for fact in facts)])
+    return rows
+
+
+def defused(name: str) -> str:
+    """A name for a CSV file. The apostrophe stops a spreadsheet from running it as a formula."""
+    return "'" + name if re.match(r"['\s]|[=+\-@]", name) else name
+
+
+def table_loops(versions: Iterable[list[Sheet]], source: str, problem: Problem) -> list[Any]:
+    """The loops in a design table, as a result file would list them."""
+    for sheets in versions:
+        found = [each for sheet in sheets if not sheet.hidden for each in _design_headers(sheet)]
+        designs = [
+            loops for header, columns in found if (loops := _loops(header, columns, problem))
+        ]
+        if any(loops != designs[0] for loops in designs):
+            places = dict.fromkeys(header.sheet.place for header, _ in found)
+            raise InputError(f"There is more than one design in {' and '.join(places)}. Keep one.")
+        if designs:
+            return designs[0]
+    raise InputError(f"There is no design in {source}: it needs rows under 'station' and 'loop'.")
+
+
+def _design_headers(sheet: Sheet) -> Iterator[tuple[Header, dict[str, int]]]:
+    for row in heading_rows(sheet)[:MOST_HEADING_ROWS]:
+        for header in headers(sheet, row):
+            titles = {" ".join(headings.words(header.title(c))): c for c in header.columns[::-1]}
+            for role, words in (("station", headings.STATION), ("loop", headings.LOOP)):
+                fitting = [column for title, column in titles.items() if words.sums_up(title)]
+                titles |= {role: min(fitting)} if fitting and role not in titles else {}
+            if "station" in titles and "loop" in titles and titles["station"] != titles["loop"]:
+                whole = [*headers(sheet, row)][-1]
+                others = {" ".join(headings.words(whole.title(c))): c for c in whole.columns}
+                yield header, others | titles
+                break
+
+
+def _loops(header: Header, columns: dict[str, int], problem: Problem) -> list[dict[str, Any]]:
+    members: dict[str, dict[int, str]] = defaultdict(dict)
+    for row, name in _station_rows(header, columns, problem):
+        if header.sheet.kinds[row, columns["loop"]] >= TEXT:
+            members[_loop_key(header.sheet, row, columns["loop"])][row] = name
+    loops = []
+    for key in sorted(members, key=lambda key: (len(key), key)):
+        vehicle = _vehicle(header.sheet, columns, list(members[key]), key)
+        loops.append({"stations": list(members[key].values())} | vehicle)
+    return loops
+
+
+def _loop_key(sheet: Sheet, row: int, column: int) -> str:
+    """'2', '2.0' and 'Loop 2' are one loop."""
+    text = sheet.text(row, column)
+    if not re.fullmatch(r"[\w .,-]{1,30}", text) or text.casefold() == "nan" or text[0] == "-":
+        raise sheet.error(row, column, f"'{text:.60}' is not a loop's number")
+    key = loose_key(re.sub(r"(?i)^loop\s*(?=\w)", "", text)).removesuffix(".0")
+    if re.fullmatch(r"\d+\.\d+", key):
+        raise sheet.error(row, column, f"'{text}' is not a loop's number")
+    return key
+
+
+def _station_rows(
+    header: Header, columns: dict[str, int], problem: Problem
+) -> Iterator[tuple[int, str]]:
+    sheet, names, loops = header.sheet, columns["station"], columns["loop"]
+    roster = Roster(problem.stations)
+    escaped = {defused(name): name for name in problem.stations} if sheet.separator else {}
+    started = False
+    for row in range(header.row + 1, sheet.height):
+        cell = sheet.cell(row, names)
+        text = cell if isinstance(cell, str) else sheet.text(row, names)
+        found = [roster.find(each) for each in (escaped.get(text, text), text.strip()[1:])]
+        index = found[1] if found[0] is None and text.strip().startswith("'") else found[0]
+        if index is not None:
+            started = True
+            yield row, problem.stations[index]
+        elif sheet.kinds[row, names] == BLANK or sheet.kinds[row, loops] == BLANK:
+            continue
+        elif sheet.kinds[row, loops] == TEXT and not re.search(r"\d", sheet.text(row, loops)):
+            if started and len(sheet.text(row, loops)) > 1:
+                return  # The headings of another table.
+        elif not headings.TOTAL.occurs_in(text):
+            name = sheet.station(row, names)
+            raise sheet.error(row, names, str(unknown("station", name, problem.stations)))
+
+
+def _vehicle(sheet: Sheet, columns: dict[str, int], rows: list[int], key: str) -> dict[str, Any]:
+    """A loop's vehicle, on which the rows that have not been moved into it must agree."""
+    if "capacity" not in columns:
+        return {}
+    rows = [row for row in rows if sheet.kinds[row, columns["capacity"]] >= TEXT]
+    if _ORIGINAL in columns:
+        rows = [row for row in rows if sheet.text(row, columns[_ORIGINAL]) in (key, "")] or rows
+    if not rows:
+        return {}
+    facts = [fact for fact in _VEHICLE if fact in columns]
+    values = []
+    for fact in facts:
+        commas = any("," in sheet.text(row, columns[fact]) for row in rows)
+        numbers = read_numbers(sheet, rows, [columns[fact]], "," if commas else ".")
+        numbers.check()
+        values.append(numbers.values[:, 0].tolist())
+    for fact, column in zip(facts, values, strict=True):
+        if len({*column}) > 1:
+            odd = rows[column.index(min(column, key=column.count))]
+            shown = listed(f"{value:g}" for value in sorted({*column}))
+            cause = f"loop {key} has one vehicle, but its rows give the {fact} as {shown}"
+            raise sheet.error(odd, columns[fact], cause)
+    firsts = [column[0] for column in values]
+    return {f: int(v) if v.is_integer() else v for f, v in zip(facts, firsts, strict=True)}

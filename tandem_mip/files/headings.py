@@ -1,0 +1,101 @@
+"""The words by which titles and headings are recognised, in the commoner languages."""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+
+@lru_cache(maxsize=4096)
+def words(heading: str) -> tuple[str, ...]:
+    """A heading's words in lower case without accents: 'FromDept_2' has from, dept and 2."""
+    parted = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading[:200])
+    letters = unicodedata.normalize("NFKD", parted.casefold())
+    bare = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    return tuple(re.findall(r"[^\W\d_]+|\d+|[∑#%]", bare))
+
+
+class Vocabulary:
+    """Words of one meaning. A final * stands for any ending."""
+
+    def __init__(self, text: str) -> None:
+        entries = [("".join(words(entry)), entry.endswith("*")) for entry in text.split()]
+        self._whole = {word for word, _ in entries}
+        self._stems = tuple(word for word, is_stem in entries if is_stem)
+
+    def __contains__(self, word: str) -> bool:
+        return word in self._whole or word.startswith(self._stems)
+
+    def occurs_in(self, heading: str) -> bool:
+        return any(word in self for word in words(heading))
+
+    def sums_up(self, heading: str) -> bool:
+        """Whether the heading says this and, but for fillers and a unit, nothing else."""
+        said = words(re.sub(r"[(\[].*", "", heading))
+        return any(word in self for word in said) and all(w in self or w in _FILLER for w in said)
+
+
+_FILLER = Vocabulary(
+    "of the per by a de in out from to no nr id code name number row column col grand general sub "
+    "station* dept department* machine* work center centre required req avg average floor "
+    "flow* trips loads moves day week month year hour shift m mm ft sq sqm sqft 2 s min h kg"
+)
+
+FROM = Vocabulary(
+    "from from* source src origin* orig start sender pickup von quelle de desde origen origem da "
+    "van od depart от откуда из từ 从 起点 起始* 出発* 출발*"
+)
+TO = Vocabulary(
+    "to tostation todept toid target tgt dest* dst sink end receiver drop dropoff delivery nach "
+    "ziel senke a hacia hasta para vers naar do arrivee до куда в đến 到 至 终点 目的* 到着* 도착*"
+)
+TOTAL = Vocabulary(
+    "total totals totale totali totales totaux totaal tot subtotal sum sums summe suma soma somme "
+    "somma gesamt* insgesamt razem toplam celkem outflow inflow σ ∑ итого всего сумма tổng cộng "
+    "合计 总计 合計 總計 計 합계"
+)
+FLOW = Vocabulary("flow flows flujo* fluxo* flux fluss flusso materialfluss* поток* 流量 物流量")
+QUANTITY = Vocabulary(
+    "quantit* qty qte qtd volum* vol demand* trip trips load loads move moves movements freq* "
+    "pallets units pieces pcs amount count rate throughput production output transports traffic "
+    "menge anzahl stuck* fahrten bedarf cantidad viajes количество объем lượng 数量 产量 수량"
+)
+BATCH = Vocabulary("batch* lot lots lote losgr* weight value")
+DISTANCE = Vocabulary(
+    "dist distan* cost* kosten entfernung* abstand* custo* cout* jarak расстояни* 距离 距離 거리"
+)
+TIME = Vocabulary(
+    "time times t duration minutes seconds zeit bearbeitungszeit taktzeit dauer tiempo tempo temps "
+    "время 时间 加工时间 時間 시간"
+)
+SERIAL = Vocabulary("id no nr # index idx row line code date year order rank unnamed seq sequence")
+ATTRIBUTE = Vocabulary(
+    "area areas space size width length height depth x y z aspect ratio capacity cost costs weight "
+    "time times demand type note notes remark remarks comment comments description unit units rank "
+    "max min mean share percent % fixed flache breite lange superficie surface ancho largo luas "
+    "площадь 面积"
+)
+TERMINAL = Vocabulary(
+    "ship* receiv* dispatch* despatch* dock* warehouse* store* storage stock* finished fg raw "
+    "scrap waste pack* exit entry entrance input output sink source customer* supplier* inbound "
+    "outbound goods delivery versand* lager waren* almacen expedi* recep*"
+)
+PRODUCT = Vocabulary(
+    "part parts product* item items job jobs sku component* family article artikel teil produkt* "
+    "produto* produit* pieza* piece изделие деталь 产品 零件 製品 제품"
+)
+ROUTE = Vocabulary(
+    "route routes routing* sequenc* seq path ruta rota roteiro secuencia gamme reihenfolge "
+    "arbeitsfolge arbeitsplan ablauf маршрут 工艺路线 路线"
+)
+STEP = Vocabulary(
+    "step* op ops oper* stage* stop stops process* seq sequence visit* station* machine* wc "
+    "workcent* dept department* schritt* paso etap* 工序 工程"
+)
+STATION = Vocabulary(
+    "station* name machine* dept department* workstation* workcent* center centre facility cell "
+    "node label resource process maschine estacion maquina nombre nom poste станция 工位 设备 名称"
+)
+X = Vocabulary("x xcoord* xpos* posx coordx cx east easting x坐标")
+Y = Vocabulary("y ycoord* ypos* posy coordy cy north northing y坐标")
+EXTENT = Vocabulary("min max size dim* length width left right top bottom")
+LOOP = Vocabulary("loop zone")

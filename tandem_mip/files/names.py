@@ -1,0 +1,72 @@
+"""Station names as people type them, and when two spellings are one station."""
+
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+
+_INVISIBLE = re.compile(
+    r"\x1b\[[0-9;]*m|[\x00-\x08\x0e-\x1f\x7f\xad\u200b\u200e\u200f\ufeff\ud800-\udfff]"
+)
+_POINT_ZERO = re.compile(r"(?<=\d)\.0+$")
+
+
+def visible(text: str) -> str:
+    """A text without invisible characters and surplus spaces."""
+    return " ".join(_INVISIBLE.sub("", text).split())
+
+
+def clean(text: str) -> str:
+    """The name that a cell's text stands for. An export may have written station 7 as 7.0."""
+    text = visible(text)
+    if text.replace(".", "", 1).isdigit():
+        return _POINT_ZERO.sub("", text)
+    return unicodedata.normalize("NFC", text)
+
+
+def name_key(name: str) -> str:
+    """What spellings of one name share. Case and spaces do not count.
+
+    Spaces do count between digits and in a short code: a plant may have both 'SA W' and 'SAW'.
+    """
+    folded = unicodedata.normalize("NFKC", clean(name)).casefold()
+    squeezed = re.sub(r"(?<!\d) | (?!\d)", "", folded)
+    return folded if squeezed.isalpha() and len(squeezed) <= 4 else squeezed
+
+
+def loose_key(name: str) -> str:
+    """Also blind to every space, and to what a spreadsheet does to a number such as 007."""
+    key = name_key(name).replace(" ", "")
+    return repr(float(key.replace(",", "."))) if re.fullmatch(r"[+-]?\d+([.,]\d+)?", key) else key
+
+
+class Roster:
+    """Finds a spelling among known names, by the strictest comparison that gives one answer."""
+
+    def __init__(self, names: Sequence[str]) -> None:
+        self.names = names
+        self._levels = [(key, _grouped(names, key)) for key in (str, clean, name_key, loose_key)]
+
+    def find(self, spelling: str) -> int | None:
+        for key, groups in self._levels:
+            if len(found := groups.get(key(spelling), ())) == 1:
+                return found[0]
+        return None
+
+
+def _grouped(names: Sequence[str], key: Callable[[str], str]) -> dict[str, list[int]]:
+    groups = defaultdict(list)
+    for index, name in enumerate(names):
+        groups[key(name)].append(index)
+    return groups
+
+
+def listed(names: Iterable[str], most: int = 6) -> str:
+    """The first few names, for a message."""
+    quoted = [f"'{name:.60}'" for name in names]
+    more = f" and {len(quoted) - most} more" if len(quoted) > most else ""
+    return ", ".join(quoted[:most]) + more
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"

@@ -1,0 +1,113 @@
+"""XLSX workbooks.
+
+Calamine reads the values. It shows an error or an unsaved formula as a blank cell, and allocates
+a sheet's whole rectangle, so each sheet's XML is searched for such trouble first.
+"""
+
+import io
+import posixpath
+import re
+from collections.abc import Iterator
+from typing import Any
+from xml.etree import ElementTree
+from zipfile import ZipFile
+
+from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+from tandem_mip.files.limits import check_cells
+from tandem_mip.files.sheets.cells import TRUTH, UNSAVED, Flaw, column_index, spreadsheet_error
+from tandem_mip.files.sheets.sheet import Sheet, make_sheet
+
+Flaws = dict[tuple[int, int], Flaw]
+
+# What calls for a look at every cell. Each pattern starts with a literal, which is fast to find.
+_SIGNS = [
+    re.compile(rb"t=[\"'][eb][\"']"),
+    re.compile(rb"<f[ >/]"),
+    re.compile(rb"<c(?:>| (?!r=\"))"),
+    re.compile(rb" r=\"(?![AB]?[A-Z]{0,2}[12]?\d{1,3}\")"),
+    re.compile(rb":c[ >]"),
+]
+
+
+def xlsx_sheets(data: bytes, archive: ZipFile, source: str, wanted: str | None) -> Iterator[Sheet]:
+    """Every worksheet. Those other than the `wanted` one are left empty."""
+    parts = _parts(archive)
+    # Calamine reserves room for as many strings as the file claims to hold.
+    for name in archive.namelist():
+        if name.lower().endswith("sharedstrings.xml"):
+            claimed = re.search(rb"uniqueCount=.(\d+)", archive.read(name))
+            check_cells(int(claimed[1]) if claimed else 0, source)
+    workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
+    names = [each.name for each in workbook.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet]
+    visible = {e.name for e in workbook.sheets_metadata if e.visible == SheetVisibleEnum.Visible}
+    cells = 0
+    for name in names:
+        place = f"{source}, sheet '{name}'"
+        rows = []
+        if wanted not in names or name == wanted:
+            flaws = _flaws(archive.read(parts[name]), place)
+            rows = _rows(workbook.get_sheet_by_name(name), flaws)
+        cells += sum(map(len, rows))
+        check_cells(cells, source)
+        yield make_sheet(rows, place, name=name, hidden=name not in visible)
+
+
+def _parts(archive: ZipFile) -> dict[str, str]:
+    """The file in the archive that holds each sheet."""
+    links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
+    targets = {link.get("Id"): link.get("Target", "") for link in links}
+    return {
+        sheet.get("name", ""): posixpath.normpath(posixpath.join("/xl", targets[value]))[1:]
+        for sheet in ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet")
+        for key, value in sheet.items()
+        if key.endswith("}id")
+    }
+
+
+def _flaws(xml: bytes, place: str) -> Flaws:
+    flaws: Flaws = {}
+    if not any(sign.search(xml) for sign in _SIGNS):
+        return flaws
+    height = width = 0
+    for row, column, cell in _filled_cells(xml):
+        if row >= height or column >= width:
+            height, width = max(height, row + 1), max(width, column + 1)
+            check_cells(height * width, place)
+        kind = cell.get("t")
+        parts = {part.tag.rpartition("}")[2]: part.text for part in cell}
+        if kind == "e":
+            flaws[row, column] = spreadsheet_error(parts.get("v") or "")
+        elif kind == "b":
+            flaws[row, column] = TRUTH
+        elif "f" in parts and not parts.get("v") and not (kind == "str" and "v" in parts):
+            flaws[row, column] = UNSAVED
+    return flaws
+
+
+def _filled_cells(xml: bytes) -> Iterator[tuple[int, int, ElementTree.Element]]:
+    row = -1
+    for _, element in ElementTree.iterparse(io.BytesIO(xml)):
+        if element.tag.rpartition("}")[2] != "row":
+            continue
+        row, column = int(element.get("r", row + 2)) - 1, -1
+        for cell in element:
+            letters = (reference := cell.get("r", "")).rstrip("0123456789")
+            column = column_index(letters) if letters else column + 1
+            if len(cell):
+                yield int(reference[len(letters) :] or row + 1) - 1, column, cell
+        element.clear()
+
+
+def _rows(sheet: Any, flaws: Flaws) -> list[list[Any]]:
+    rows: list[list[Any]] = sheet.to_python(skip_empty_area=False)
+    # A name merged over several rows belongs to each of them.
+    for (top, left), (bottom, right) in sheet.merged_cell_ranges or ():
+        if left == right and top < len(rows) and left < len(rows[top]):
+            for row in rows[top + 1 : bottom + 1] if isinstance(rows[top][left], str) else ():
+                row[left] = rows[top][left]
+    for (row_index, column), flaw in flaws.items():
+        rows += [[] for _ in range(row_index + 1 - len(rows))]
+        rows[row_index] += [""] * (column + 1 - len(rows[row_index]))
+        rows[row_index][column] = flaw
+    return rows
