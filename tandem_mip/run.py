@@ -90,13 +90,16 @@ class Run:
     def limited(self, seconds: float) -> Iterator[None]:
         """Bring the deadline forward for one phase of a method."""
         outer = self._deadline
-        self._deadline = min(outer, self.elapsed + seconds)
+        self._move_deadline(min(outer, self.elapsed + seconds))
         try:
             yield
         finally:
-            with self._lock:
-                self._deadline = outer
-                self.halt[0] = self.remaining <= 0
+            self._move_deadline(outer)
+
+    def _move_deadline(self, deadline: float) -> None:
+        with self._lock:
+            self._deadline = deadline
+            self.halt[0] = self.remaining <= 0
 
     def propose(self, proposal: Design | ArrayLike) -> Score:
         """Have the referee score a design, and keep it if it is the best feasible one so far."""

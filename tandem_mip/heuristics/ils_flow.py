@@ -1,15 +1,16 @@
 """`ils` for `flow` and `multiload`: kick a good design, repair it by tabu search, and repeat."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from tandem_mip.heuristics.penalised_tabu import Blocks, Fleet, improve, new_state
-from tandem_mip.problems.arrays import Ints
+from tandem_mip.problems.arrays import Flag, Ints
 from tandem_mip.problems.balanced import BalancedProblem
 from tandem_mip.problems.design import Design
-from tandem_mip.problems.limits import limits_of, together_groups
+from tandem_mip.problems.limits import Limits, limits_of, together_groups
 from tandem_mip.run import Run
 
 STEPS_PER_SQUARED_BLOCK = 100
@@ -28,19 +29,14 @@ class Candidate:
 
 def search(problem: BalancedProblem, run: Run, effort: float) -> None:
     """Stop after a number of steps without a new best that grows with size and `effort`."""
-    walk = Walk(problem, run)
+    walk = Walk(limits_of(problem), run.rng, run.halt)
     allowance = effort * STEPS_PER_SQUARED_BLOCK * walk.count**2
-    best = current = walk.polish(walk.fresh() if run.best is None else walk.adopt(run.best))
-    walk.propose(best)
-    best_step = fruitless = 0
-    while walk.steps - best_step < allowance and not run.stopped and run.objective > 0:
-        restart = fruitless >= ROUNDS_BEFORE_RESTART
-        found = walk.polish(walk.fresh() if restart else walk.kick(current))
-        fruitless = 0 if restart or _beats(found, current) else fruitless + 1
-        if restart or not _beats(current, found):
-            current = found
-        if _beats(found, best) and walk.propose(found):
-            best, best_step = found, walk.steps
+    best_step = 0
+    for record in walk.rounds(run.best):
+        if record is not None and run.propose(record).feasible:
+            best_step = walk.steps
+        if walk.steps - best_step >= allowance or run.stopped or run.objective <= max(0, run.bound):
+            return
 
 
 def _beats(one: Candidate, other: Candidate) -> bool:
@@ -48,11 +44,11 @@ def _beats(one: Candidate, other: Candidate) -> bool:
 
 
 class Walk:
-    """The moves between local searches."""
+    """The iterated search. `steps` counts the tabu steps of all its rounds."""
 
-    def __init__(self, problem: BalancedProblem, run: Run) -> None:
-        self.run, self.rng, self.loops = run, run.rng, problem.loops
-        self.limits = limits_of(problem)
+    def __init__(self, limits: Limits, rng: np.random.Generator, halt: Flag) -> None:
+        problem = limits.problem
+        self.limits, self.rng, self.halt, self.loops = limits, rng, halt, problem.loops
         self.groups = together_groups(len(problem.stations), problem.together_indices)
         self.count = int(self.groups.max()) + 1
         # In units of one station's average flow, the same prices suit every plant.
@@ -63,6 +59,22 @@ class Walk:
             tight = by_station < self.plant.most
             np.minimum.at(caps, self.groups[tight], by_station[tight])
         self.steps = 0
+
+    def rounds(self, start: Design | None) -> Iterator[Design | None]:
+        """Search for ever. After each round, yield its design if that is the best so far."""
+        found = current = self.polish(self.fresh() if start is None else self.adopt(start))
+        record, fruitless = replace(found, value=-math.inf), 0
+        while True:
+            if _beats(found, record):
+                record = found
+                yield self.limits.design(found.labels[self.groups], found.fleet)
+            else:
+                yield None
+            restart = fruitless >= ROUNDS_BEFORE_RESTART
+            found = self.polish(self.fresh() if restart else self.kick(current))
+            fruitless = 0 if restart or _beats(found, current) else fruitless + 1
+            if restart or not _beats(current, found):
+                current = found
 
     def _blocks(self, problem: BalancedProblem) -> Blocks:
         cells = (self.groups[:, None] * self.count + self.groups).ravel()
@@ -86,11 +98,6 @@ class Walk:
         labels = np.empty(self.count, dtype=np.int64)
         labels[self.groups] = design.assignment
         return Candidate(labels, np.array(design.vehicles or [0] * self.loops))
-
-    def propose(self, found: Candidate) -> bool:
-        if found.value == -math.inf:
-            return False
-        return self.run.propose(self.limits.design(found.labels[self.groups], found.fleet)).feasible
 
     def fresh(self) -> Candidate:
         """Loops of even size, grown along the flows, with one vehicle type for all."""
@@ -134,8 +141,6 @@ class Walk:
         state = new_state(self.count, self.loops, len(self.groups))
         tenures = self.rng.integers(2, 5 + min(self.count, 150) // 7, 61)
         patience = min(PATIENCE, 5 * self.count)
-        value, steps = improve(
-            self.plant, vehicles, state, labels, patience, tenures, self.run.halt
-        )
-        self.steps += steps
+        value, steps = improve(self.plant, vehicles, state, labels, patience, tenures, self.halt)
+        self.steps += steps + 1
         return Candidate(labels, fleet, value * self.unit - limits.charges[fleet].sum())

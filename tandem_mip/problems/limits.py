@@ -7,6 +7,7 @@ the case of one vehicle type with a gain of 1 and no charge.
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +18,9 @@ from tandem_mip.problems.design import Design
 from tandem_mip.problems.flow import FlowProblem
 from tandem_mip.problems.multiload import MultiloadProblem
 from tandem_mip.problems.plant import tolerance
+
+# A pair's rule is broken when this many of its two stations are in one loop.
+TOGETHER, APART = 1, 2
 
 
 class Spread(NamedTuple):
@@ -51,6 +55,17 @@ class Limits:
         """What a unit of intra-loop flow costs with each vehicle type: 1 less its gain."""
         paid = isinstance(self.problem, MultiloadProblem)
         return 1 / self.performances if paid else np.zeros(1)
+
+    @cached_property
+    def pairs(self) -> Ints:
+        """A row for each pair: its two stations, then TOGETHER or APART."""
+        rules = [(*pair, TOGETHER) for pair in self.problem.together_indices]
+        rules += [(*pair, APART) for pair in self.problem.apart_indices]
+        return np.array(rules, dtype=np.int64).reshape(-1, 3)
+
+    def pairs_in(self, order: Ints) -> Ints:
+        """The same, with the stations numbered by their places in `order`."""
+        return np.column_stack([np.argsort(order)[self.pairs[:, :2]], self.pairs[:, 2]])
 
     def balance(self, fleet: Sequence[int] | Ints) -> tuple[Floats, Floats]:
         """The least and most intra-loop flow for each vehicle type, as part of this fleet."""

@@ -7,15 +7,9 @@ from tandem_mip.run import Run
 
 def search(problem: Problem, run: Run) -> None:
     if isinstance(problem, BalancedProblem):
-        from tandem_mip.exact import counting, enumeration, simple_bounds
-        from tandem_mip.heuristics import ils
-        from tandem_mip.problems.limits import limits_of
+        from tandem_mip.exact import auto_flow
 
-        if counting.log_partitions(problem) < 7:
-            enumeration.search(problem, run)
-        else:
-            run.prove(simple_bounds.simple_bound(limits_of(problem)))
-            ils.search(problem, run)
+        auto_flow.search(problem, run)
     else:
         from tandem_mip.exact import auto_workload
 

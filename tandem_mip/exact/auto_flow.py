@@ -1,0 +1,119 @@
+"""`auto` for `flow` and `multiload`: branch-and-price, raced by a pruned placement and by `ils`.
+
+The rivals work on a second thread in turns of fixed work, and hand over what they found only when
+the tree has done as much. So the design does not depend on timing or on the number of threads.
+"""
+
+import math
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from functools import partial
+
+from tandem_mip.exact.counting import log_partitions
+from tandem_mip.exact.meter import Meter, StoppedError
+from tandem_mip.exact.placement import MOST_FLEETS, Placement
+from tandem_mip.exact.pricing.dolls import tied_order
+from tandem_mip.exact.resolution import Resolution
+from tandem_mip.exact.simple_bounds import simple_bound
+from tandem_mip.exact.tree import regimes
+from tandem_mip.heuristics import ils, ils_flow
+from tandem_mip.heuristics.warm_start import warm_start
+from tandem_mip.problems.balanced import BalancedProblem
+from tandem_mip.problems.design import Design
+from tandem_mip.problems.limits import Limits, limits_of
+from tandem_mip.run import Run
+
+# Up to this many designs, placement is done before anything else has been loaded.
+FEW_DESIGNS = 30_000
+FIRST_NODES = 60_000
+MOST_STATIONS = 150
+FIRST_TURN, LONGEST_TURN = 300_000, 2_000_000
+
+
+def search(problem: BalancedProblem, run: Run) -> None:
+    limits = limits_of(problem)
+    run.prove(simple_bound(limits))
+    if run.bound == math.inf:
+        return
+    if len(problem.stations) > MOST_STATIONS or regimes.count_fleets(limits) > regimes.MOST_FLEETS:
+        ils.search(problem, run)
+        return
+    rivals = Rivals(limits, run)
+    with suppress(StoppedError):
+        log_fleets = problem.loops * math.log10(len(limits.gains))
+        if log_partitions(problem) + log_fleets > math.log10(FEW_DESIGNS):
+            warm_start(problem, run)
+        rivals.hand_over(rivals.place(run.objective, FIRST_NODES))
+        rivals.race()
+
+
+class Rivals:
+    def __init__(self, limits: Limits, run: Run) -> None:
+        self._limits, self._run = limits, run
+        self._resolution = Resolution(limits)
+        self._placement = None
+        if len(limits.gains) ** limits.problem.loops <= MOST_FLEETS:
+            order = tied_order(limits.weights, limits.pairs[:, :2].ravel().tolist())
+            self._placement = Placement(limits, order, prune=True)
+
+    def place(self, objective: float, nodes: int) -> list[Design]:
+        """Advance the placement, and return the designs that it found below `objective`."""
+        placement, found = self._placement, []
+        stop = nodes + (placement.nodes if placement else 0)
+        while placement and not placement.finished and placement.nodes < stop:
+            cutoff = self._resolution.cutoff(objective)
+            design = placement.advance(cutoff, stop - placement.nodes, self._run.halt)
+            if design is None:
+                break
+            if (score := self._limits.problem.score(design)).feasible:
+                objective = score.objective
+                found.append(design)
+        return found
+
+    def hand_over(self, designs: list[Design]) -> None:
+        """Propose the designs, and end the whole search if that completes a proof."""
+        run = self._run
+        for design in designs:
+            run.propose(design)
+        done = self._placement is not None and self._placement.finished
+        if done or run.bound > self._resolution.cutoff(run.objective):
+            run.prove(run.objective)
+            raise StoppedError
+
+    def race(self) -> None:
+        from tandem_mip.exact.tree.search import Tree
+
+        run, problem = self._run, self._limits.problem
+        walk = ils_flow.Walk(self._limits, run.rng.spawn(1)[0], run.halt)
+        rounds = walk.rounds(run.best)
+        # In units of the meter, a tabu step and a placement node cost about this much.
+        cells = len(problem.stations) * problem.loops
+        step_work, node_work = 40 + cells // 4, 1 + cells // 150
+
+        def turn(objective: float, work: int) -> list[Design]:
+            found, stop = [], walk.steps + work // (2 * step_work)
+            while walk.steps < stop and not run.halt[0]:
+                found += [design] if (design := next(rounds)) else []
+            return found + self.place(objective, work // (4 * node_work))
+
+        pending: Callable[[], list[Design]] = list
+        due = FIRST_TURN
+
+        def on_work(work: int) -> None:
+            nonlocal pending, due
+            if work >= due:
+                found, pending = pending(), list
+                self.hand_over(found)
+                length = min(work // 2, LONGEST_TURN)
+                job, due = partial(turn, run.objective, length), work + length
+                pending = job if run.settings.threads == 1 else pool.submit(job).result
+
+        with ThreadPoolExecutor(1) as pool:
+            try:
+                Tree(self._limits, Meter(run, on_work)).grow()
+            except StoppedError:
+                self.hand_over(pending())
+            finally:
+                with run.limited(0):  # Halts a turn that is no longer needed.
+                    pool.shutdown()

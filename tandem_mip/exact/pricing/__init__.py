@@ -1,0 +1,1 @@
+"""Finding the loops of one size that are worth most at given station prices."""
