@@ -27,6 +27,7 @@ class Settings:
     threads: int | None = None
     solver: str | None = None
     warm_start: bool = True
+    stop_at_first_design: bool = False
 
     def __post_init__(self) -> None:
         if not 0 < self.time_limit < math.inf:
@@ -77,7 +78,8 @@ class Run:
 
     @property
     def remaining(self) -> float:
-        return 0.0 if self.interrupted else max(0.0, self._deadline - self.elapsed)
+        satisfied = self.settings.stop_at_first_design and self.best is not None
+        return 0.0 if self.interrupted or satisfied else max(0.0, self._deadline - self.elapsed)
 
     @property
     def stopped(self) -> bool:

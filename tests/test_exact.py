@@ -50,7 +50,7 @@ def test_random_problems_include_feasible_and_infeasible_ones(family):
 def test_agrees_with_brute_force_without_a_start(method, family):
     for seed in range(100):
         problem, optimum = solved(family, seed)
-        assert_proves(tm.solve(problem, method, warm_start=False), optimum, rel=2e-7)
+        assert_proves(tm.solve(problem, method, warm_start=False, explain=False), optimum, rel=2e-7)
 
 
 @pytest.mark.parametrize("family", FAMILIES)
@@ -59,15 +59,17 @@ def test_branch_and_price_recovers_from_the_worst_start(family):
         problem, optimum = solved(family, seed)
         feasible = [each for each in all_designs(problem) if problem.score(each).feasible]
         worst = max(feasible, key=lambda each: problem.score(each).objective, default=None)
-        assert_proves(tm.solve(problem, "branch-and-price", start=worst), optimum, rel=2e-7)
+        assert_proves(
+            tm.solve(problem, "branch-and-price", start=worst, explain=False), optimum, rel=2e-7
+        )
 
 
 @pytest.mark.parametrize("family", FAMILIES)
 def test_branch_and_price_agrees_with_enumeration_on_larger_problems(family):
     for seed in range(1000, 1060):
         problem = random_problem(seed, **FAMILIES[family] | {"most": 12})
-        yardstick = tm.solve(problem, "enumeration", warm_start=False)
-        result = tm.solve(problem, "branch-and-price", warm_start=False)
+        yardstick = tm.solve(problem, "enumeration", warm_start=False, explain=False)
+        result = tm.solve(problem, "branch-and-price", warm_start=False, explain=False)
         optimum = math.inf if yardstick.status == "infeasible" else yardstick.objective
         assert_proves(result, optimum, rel=2e-7)
         assert all(bound <= optimum * (1 + 2e-7) for _, _, bound in result.trace if bound)
@@ -83,14 +85,20 @@ def test_a_pool_too_small_leads_to_branching_on_pairs(family, monkeypatch):
     monkeypatch.setattr(closing, "POOL_BYTES", 500)
     for seed in range(40):
         problem, optimum = solved(family, seed)
-        assert_proves(tm.solve(problem, "branch-and-price", warm_start=False), optimum, rel=2e-7)
+        assert_proves(
+            tm.solve(problem, "branch-and-price", warm_start=False, explain=False),
+            optimum,
+            rel=2e-7,
+        )
     assert branchings
 
 
 def test_the_race_gives_one_design_on_any_number_of_threads(monkeypatch):
     monkeypatch.setattr(auto_flow, "FIRST_TURN", 20_000)
     tied = tm.read(np.random.default_rng(3).integers(0, 2, (26, 26)), loops=4, max_size=7)
-    results = [tm.solve(tied, threads=threads, warm_start=False) for threads in (1, 2, 2)]
+    results = [
+        tm.solve(tied, threads=threads, warm_start=False, explain=False) for threads in (1, 2, 2)
+    ]
     assert {result.status for result in results} == {"optimal"}
     assert len({result.design for result in results}) == 1
 
@@ -122,7 +130,7 @@ def test_finds_planted_loops_on_both_sides_of_a_word_of_bits(stations):
     planted = rng.permutation(stations) // 3
     flows = (planted[:, None] == planted) * 100.0 + rng.integers(0, 2, (stations, stations))
     problem = tm.read(flows, loops=int(planted.max()) + 1, min_size=1, max_size=3)
-    result = tm.solve(problem, "branch-and-price", warm_start=False)
+    result = tm.solve(problem, "branch-and-price", warm_start=False, explain=False)
     assert_proves(result, problem.score(planted).objective)
 
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from tandem_mip.files.atomic import check_target, write_text
 from tandem_mip.files.designs import read_design
+from tandem_mip.files.documents import json_text
 from tandem_mip.files.instances import instance_text
 from tandem_mip.files.results import write_result
 from tandem_mip.files.sources import read
@@ -19,6 +20,8 @@ from tandem_mip.result import Result
 from tandem_mip.run import Settings
 from tandem_mip.solving.execute import execute
 from tandem_mip.solving.plugins import resolve_method
+from tandem_mip.study.diagnosis.explanation import explained
+from tandem_mip.study.sweeps.table import Sweep
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -34,12 +37,14 @@ def solve(
     threads: int | None = None,
     start: Any = None,
     warm_start: bool = True,
+    explain: bool = True,
     progress: bool = False,
     **rules: Any,
 ) -> Result:
     """Run a method on anything that `read` takes, and have the referee score its design.
 
     `start` is anything that `check` takes as a design, and the result is never worse than it.
+    With `explain`, an infeasible result says why and which nearest settings work.
     `progress` shows the best objective, the bound and the time on standard error.
     """
     problem = read(source, **rules)
@@ -47,7 +52,8 @@ def solve(
     chosen = resolve_method(method)
     first = None if start is None else read_design(problem, start)
     with live_progress(progress) as watcher:
-        return execute(problem, chosen, settings, first, watcher)
+        result = execute(problem, chosen, settings, first, watcher)
+        return explained(result, settings, watcher) if explain else result
 
 
 def check(source: Any, design: Any, **rules: Any) -> Score:
@@ -56,23 +62,28 @@ def check(source: Any, design: Any, **rules: Any) -> Score:
     return problem.score(read_design(problem, design))
 
 
-def write(content: Problem | Result, path: str | os.PathLike[str]) -> None:
-    """Save a problem as an instance file, or a result in the format that the suffix names."""
+def write(content: Problem | Result | Sweep, path: str | os.PathLike[str]) -> None:
+    """Save a problem or a sweep as JSON, or a result as .json, .csv or .xlsx."""
     if isinstance(content, Result):
         write_result(content, Path(path))
-    else:
-        check_target(Path(path), (".json",))
-        write_text(Path(path), instance_text(content))
+        return
+    check_target(Path(path), (".json",))
+    text = json_text(content.to_dict()) if isinstance(content, Sweep) else instance_text(content)
+    write_text(Path(path), text)
 
 
-def plot(result: Result, path: str | os.PathLike[str] | None = None) -> "Figure":
-    """Draw a result's design, and save it if `path` names a .png, .svg or .pdf file."""
+def plot(content: Result | Sweep, path: str | os.PathLike[str] | None = None) -> "Figure":
+    """Draw a design or a sweep, and save it if `path` names a .png, .svg or .pdf file."""
     from tandem_mip.report.chart_plot import chart_plot
     from tandem_mip.report.floor_plan import floor_plan
+    from tandem_mip.report.sweeps import sweep_plot
 
-    if result.design is None:
-        raise InputError(f"There is no design to draw: the status is {result.status}.")
-    figure = floor_plan(result) if result.problem.kind == "workload" else chart_plot(result)
+    if isinstance(content, Sweep):
+        figure = sweep_plot(content)
+    elif content.design is None:
+        raise InputError(f"There is no design to draw: the status is {content.status}.")
+    else:
+        figure = floor_plan(content) if content.problem.kind == "workload" else chart_plot(content)
     if path is not None:
         save_figure(figure, Path(path))
     return figure

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from tandem_mip import __version__
-from tandem_mip.cli import designs, instances, models, studies
+from tandem_mip.cli import designs, instances, models, studies, sweeps
 from tandem_mip.problems.errors import InputError
 
 BAD_INPUT = 2
@@ -22,6 +22,7 @@ app.command("solve")(designs.solve)
 app.command("check")(designs.check)
 app.command("compare")(studies.compare)
 app.command("falsify")(studies.falsify)
+app.command("sweep")(sweeps.sweep)
 app.command("export")(models.export)
 app.command("convert")(instances.convert)
 app.command("generate")(instances.generate)

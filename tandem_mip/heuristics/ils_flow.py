@@ -78,8 +78,8 @@ class Walk:
 
     def _blocks(self, problem: BalancedProblem) -> Blocks:
         cells = (self.groups[:, None] * self.count + self.groups).ravel()
-        weights = np.bincount(cells, self.limits.weights.ravel() / self.unit)
-        weights = weights.astype(np.float64).reshape(self.count, self.count)
+        sums = np.bincount(cells, self.limits.weights.ravel() / self.unit)
+        weights = sums.astype(np.float64).reshape(self.count, self.count)
         inner = weights.diagonal() / 2
         np.fill_diagonal(weights, 0)
         clashes = np.zeros(weights.shape, dtype=np.int64)

@@ -1,5 +1,6 @@
 """The balance and bottleneck rules, which `flow` and `multiload` share."""
 
+import math
 from collections.abc import Iterator
 from functools import cached_property
 from typing import Any, Self
@@ -26,6 +27,11 @@ class BalancedProblem(Problem):
         if self.eta is not None and self.eta[0] > self.eta[1]:
             raise InputError(f"'eta' must be the lower limit, then the upper, not {self.eta}.")
         return self
+
+    @property
+    def _flow_cap(self) -> float:
+        """A limit on every intra-loop flow that, unlike `eta`, leaves Cp and Cpk as they are."""
+        return math.inf
 
     @cached_property
     def loads(self) -> Floats:

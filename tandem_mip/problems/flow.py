@@ -1,6 +1,7 @@
 """The `flow` problem: least inter-loop flow under balance, bottleneck and six sigma rules."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
 from typing import ClassVar, Self
 
@@ -72,3 +73,20 @@ class FlowProblem(BalancedProblem):
                     f"below the required {number(wanted)}."
                 )
                 yield Violation("capability", None, wanted - reached, message)
+
+
+class CappedFlowProblem(FlowProblem):
+    """One step along the Pareto front: no intra-loop flow may pass `cap`, by however little."""
+
+    cap: NonNegative
+
+    @property
+    def _flow_cap(self) -> float:
+        return self.cap
+
+    def _judge(self, design: Design) -> Score:
+        score = super()._judge(design)
+        if (over := score.measures["largest_flow"] - self.cap) <= 0:
+            return score
+        broken = Violation("cap", None, over, f"A loop's flow is {number(over)} above the cap.")
+        return replace(score, violations=[*score.violations, broken])

@@ -69,14 +69,14 @@ class Limits:
 
     def balance(self, fleet: Sequence[int] | Ints) -> tuple[Floats, Floats]:
         """The least and most intra-loop flow for each vehicle type, as part of this fleet."""
-        problem, types = self.problem, len(self.gains)
+        problem, types, cap = self.problem, len(self.gains), self.problem._flow_cap
         if problem.eta is None:
-            return np.zeros(types), np.full(types, 2 * problem.total_flow + 1)
+            return np.zeros(types), np.full(types, min(2 * problem.total_flow + 1, cap))
         base = np.full(types, problem.total_flow)
         if isinstance(problem, MultiloadProblem):
             base *= self.performances / self.performances[np.asarray(fleet)].sum()
         low, high = problem.eta[0] * base, problem.eta[1] * base
-        return low - 1e-9 * np.maximum(1, low), high + 1e-9 * np.maximum(1, high)
+        return low - 1e-9 * np.maximum(1, low), np.minimum(high + 1e-9 * np.maximum(1, high), cap)
 
     def design(self, labels: Ints, fleet: Sequence[int] | Ints) -> Design:
         has_vehicles = isinstance(self.problem, MultiloadProblem)

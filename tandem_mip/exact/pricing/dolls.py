@@ -63,6 +63,7 @@ def _remainder_bounds(remainder: Floats) -> Floats:
         # A set's indicator, less its mean, has the squared length j (m - j) / m.
         largest = max(0.0, float(np.linalg.eigvalsh(remainder)[-1]))
         bounds = np.minimum(bounds, largest / 2 * sizes * (count - sizes) / count)
+    bounds[-2:] = 0  # The complement is one station or none.
     return bounds
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tandem_mip.exact.pricing.dolls import CALL_WORK, NODES_AT_A_TIME
-from tandem_mip.exact.pricing.query import new_found
+from tandem_mip.exact.pricing.query import Found, new_found
 from tandem_mip.exact.tree.covers import Kinds, Pool, new_levels, next_cover
 from tandem_mip.exact.tree.nodes import Node
 from tandem_mip.exact.tree.pricer import Pricer
@@ -64,7 +64,7 @@ def _list_loops(pricer: Pricer, node: Node, sheet: Sheet, slack: float, stop: fl
         query = pricer.query(node, group.vehicle, group.least, sheet.prices)
         best = sheet.worths[group.vehicle, group.least]
         floor = np.nextafter(best - slack - pricer.noise(sheet.prices), -np.inf)
-        free = found._make(array[:room] for array in found)
+        free = Found(found.sets[:room], found.worths[:room], found.flows[:room])
         complete, held = pricer.search(query, floor, free, stop - pricer.meter.work, evict=False)
         if not complete:
             return None

@@ -68,7 +68,8 @@ class Master:
         if self._highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
             return centre
         duals = np.array(self._highs.getSolution().row_dual[: len(centre)])
-        return self._origin - self._scale * duals
+        prices: Floats = self._origin - self._scale * duals
+        return prices
 
     def usage(self) -> Floats:
         """How much of each loop the last solution took."""

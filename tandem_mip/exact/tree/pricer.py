@@ -42,7 +42,7 @@ class Pricer:
         self._seen: set[bytes] = set()
         self._sizes = np.arange(self.most + 1)
         doll = self._dolls.doll
-        self._terms = np.outer(self._sizes - 1, doll.terms[-1])
+        self._terms: Floats = (self._sizes[:, None] - 1.0) * doll.terms[-1]
         self._heaviest = _best_sums(self._terms, np.True_) + doll.rest[-1, self._sizes] + doll.noise
 
     def noise(self, prices: Floats) -> float:

@@ -1,0 +1,64 @@
+"""Solve one plant for a range of settings."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from tandem_mip.files.sources import read
+from tandem_mip.problems.errors import InputError, unknown
+from tandem_mip.problems.plant import Problem
+from tandem_mip.report.progress import live_progress
+from tandem_mip.result import Result
+from tandem_mip.run import Settings
+from tandem_mip.solving.execute import execute
+from tandem_mip.solving.plugins import resolve_method
+from tandem_mip.study.sweeps.loops import sweep_loops
+from tandem_mip.study.sweeps.pareto import sweep_pareto
+from tandem_mip.study.sweeps.penalty import sweep_penalty
+from tandem_mip.study.sweeps.table import Sweep
+
+SUBJECTS = ("loops", "penalty", "pareto")
+
+
+def sweep(
+    source: Any,
+    over: str,
+    *,
+    values: Sequence[float] | None = None,
+    alpha: float = 0.5,
+    method: str | Callable[..., Any] = "auto",
+    solver: str | None = None,
+    time_limit: float = 60.0,
+    seed: int = 0,
+    threads: int | None = None,
+    progress: bool = False,
+    **rules: Any,
+) -> Sweep:
+    """Solve over the number of `loops`, the vehicle `penalty`, or the `pareto` front.
+
+    `values` picks the numbers of loops or the penalties, and `time_limit` holds for each point.
+    For `workload`, `alpha` weighs few loops (1) against a low objective (0).
+    """
+    if over not in SUBJECTS:
+        raise unknown("sweep", over, SUBJECTS)
+    problem = read(source, **(open_loops(over) | rules))
+    settings, chosen = Settings(time_limit, seed, threads, solver), resolve_method(method)
+    values = None if values is None else list(values)
+    if over == "pareto" and (values or chosen.uses_solver):
+        raise InputError("The Pareto sweep takes neither --values nor a Pyomo model as its method.")
+    with live_progress(progress) as watcher:
+
+        def solve(variant: Problem) -> Result:
+            return execute(variant, chosen, settings, watcher=watcher)
+
+        if over == "loops":
+            return sweep_loops(problem, solve, values, rules.get("delta"), alpha)
+        return (
+            sweep_penalty(problem, solve, values)
+            if over == "penalty"
+            else sweep_pareto(problem, solve)
+        )
+
+
+def open_loops(over: str) -> dict[str, Any]:
+    """A chart needs no number of loops when the sweep sets it."""
+    return {"loops": 2} if over == "loops" else {}

@@ -1,0 +1,1 @@
+"""Why no design exists, and the nearest settings under which one does."""

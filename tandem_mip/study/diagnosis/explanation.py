@@ -1,0 +1,82 @@
+"""What a result says beyond its figures."""
+
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+from tandem_mip.problems.balanced import BalancedProblem
+from tandem_mip.problems.plant import Problem
+from tandem_mip.result import Result
+from tandem_mip.run import Settings
+from tandem_mip.solving.execute import Watcher
+from tandem_mip.study.diagnosis.prober import Prober
+from tandem_mip.study.diagnosis.reasons import reasons, size_reason
+from tandem_mip.study.diagnosis.remedies import Remedy, remedies
+from tandem_mip.study.diagnosis.rules import Rule, conflict, rules_of
+
+LOPSIDED = (
+    "With no balance or size rule, the best design tends to be lopsided: one large loop and the "
+    "rest tiny. Limit it with --max-size K, --min-size K, --eta LO HI or --delta D."
+)
+
+
+def explained(result: Result, settings: Settings, watcher: Watcher | None) -> Result:
+    """The result with advice. For an infeasible problem, that may take the time left over."""
+    problem, notes, suggestions = result.problem, list(result.notes), list[dict[str, Any]]()
+    if result.status == "infeasible":
+        prober = Prober(settings, settings.time_limit - result.seconds, watcher)
+        with suppress(KeyboardInterrupt):
+            _diagnose(problem, prober, notes, suggestions)
+    elif result.status == "unknown" and not result.interrupted:
+        other = "a longer --time-limit" if result.method == "auto" else "--method auto"
+        notes.append(
+            size_reason(problem) or f"Try {other} for a design, or a proof that none exists."
+        )
+    elif isinstance(problem, BalancedProblem) and problem.loops > 1:
+        if problem.eta is None and problem.max_size is None and problem.min_size <= 2:
+            notes.append(LOPSIDED)
+    return replace(result, notes=notes, suggestions=suggestions)
+
+
+def _diagnose(
+    problem: Problem, prober: Prober, notes: list[str], suggestions: list[dict[str, Any]]
+) -> None:
+    if reason := size_reason(problem):
+        rules = [rule for rule in rules_of(problem) if rule.field.endswith("_size")]
+        notes.append(reason)
+    else:
+        rules = conflict(problem, prober)
+        notes += [_conflict_text(problem, rules), *reasons(problem, {rule.field for rule in rules})]
+    for remedy in remedies(problem, rules, prober):
+        message = _remedy_text(remedy)
+        notes += filter(None, [remedy.remark, message])
+        suggestions.append({"rules": remedy.changes, "nearest": remedy.nearest, "message": message})
+    if not suggestions:
+        notes.append(
+            "No setting that works was found in the time left. Try a longer --time-limit."
+            if prober.out_of_time
+            else "No change to one rule alone was found to work. Loosen these rules together, "
+            "or one of them and run again."
+        )
+
+
+def _conflict_text(problem: Problem, rules: list[Rule]) -> str:
+    texts = [rule.text for rule in rules]
+    if problem.kind == "workload" and not any(rule.field == "max_workload" for rule in rules):
+        texts.append("routes that neither cross nor touch")
+    listed = texts[0] if len(texts) == 1 else "these together: " + "; ".join(texts)
+    return f"No design with {problem.loops} loops can meet {listed}."
+
+
+def _remedy_text(remedy: Remedy) -> str:
+    if {"together", "apart"} & set(remedy.changes):
+        fewest = "" if remedy.nearest else " It is not proven that fewer would not do."
+        return f"A design exists without this rule: {remedy.what}.{fewest}"
+    flags = " ".join(_flag(name, value) for name, value in remedy.changes.items())
+    proof = f"the {remedy.what}" if remedy.nearest else f"not proven to be the {remedy.what}"
+    return f"A design exists with {flags}, which is {proof} that works."
+
+
+def _flag(name: str, value: Any) -> str:
+    values = value if isinstance(value, tuple) else (value,)
+    return f"--{name.replace('_', '-')} " + " ".join(f"{each + 0:.15g}" for each in values)

@@ -1,0 +1,42 @@
+"""Asking whether a variant of a problem has a design, within one shared time limit."""
+
+from dataclasses import replace
+
+from tandem_mip.problems import stopwatch
+from tandem_mip.problems.plant import Problem
+from tandem_mip.result import Result
+from tandem_mip.run import Settings
+from tandem_mip.solving.execute import Watcher, execute
+from tandem_mip.solving.methods import METHODS
+
+# One hard question must leave time for the others.
+SHARE_OF_TIME = 0.2
+LEAST_SECONDS = 0.02
+
+
+class Prober:
+    def __init__(self, settings: Settings, seconds: float, watcher: Watcher | None) -> None:
+        self._settings, self._watcher = replace(settings, solver=None, warm_start=True), watcher
+        self._deadline = stopwatch.now() + seconds
+        self._answers: dict[Problem, Result] = {}
+
+    @property
+    def out_of_time(self) -> bool:
+        return self._deadline - stopwatch.now() < LEAST_SECONDS / SHARE_OF_TIME
+
+    def ask(self, problem: Problem, *, best: bool = False) -> Result:
+        """Solve until the first design, or the `best`. The status is unknown when time is out."""
+        if problem in self._answers and not best:
+            return self._answers[problem]
+        if self.out_of_time:
+            return Result(
+                problem=problem, status="unknown", objective=None, bound=None,
+                method="auto", seed=self._settings.seed, seconds=0.0,
+            )  # fmt: skip
+        seconds = SHARE_OF_TIME * (self._deadline - stopwatch.now())
+        settings = replace(self._settings, time_limit=seconds, stop_at_first_design=not best)
+        result = execute(problem, METHODS["auto"], settings, watcher=self._watcher)
+        if result.interrupted:
+            self._deadline = stopwatch.now()
+        self._answers[problem] = result
+        return result

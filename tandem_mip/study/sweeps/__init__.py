@@ -1,0 +1,1 @@
+"""Solving one plant for a range of settings."""

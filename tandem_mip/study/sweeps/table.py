@@ -1,0 +1,55 @@
+"""The outcome of a sweep."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+from tandem_mip.problems.plant import Problem
+from tandem_mip.problems.tables import data_frame, html_table, html_text
+from tandem_mip.result import RESULT_FORMAT, Result
+
+Solve = Callable[[Problem], Result]
+
+
+@dataclass(repr=False)
+class Sweep:
+    """A row of figures for each point, with the result behind each in `results`."""
+
+    problem: Problem
+    over: str
+    points: list[dict[str, Any]] = field(default_factory=list)
+    results: list[Result] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    def to_dict(self) -> dict[str, Any]:
+        designs = ({"design": result.to_dict()["loops"]} for result in self.results)
+        return {
+            "format": RESULT_FORMAT,
+            "instance": self.problem.name,
+            "problem": self.problem.kind,
+            "over": self.over,
+            "points": [point | design for point, design in zip(self.points, designs, strict=True)],
+            "notes": self.notes,
+        }
+
+    def to_frame(self) -> Any:
+        """A pandas data frame with one row a point."""
+        return data_frame(self.points)
+
+    def __repr__(self) -> str:
+        return f"{self.problem.name}: sweep over {self.over}, {len(self.points)} points"
+
+    def _repr_html_(self) -> str:
+        notes = "".join(f"<p>{html_text(note)}</p>" for note in self.notes)
+        return html_table(self.points, repr(self)) + notes
+
+
+def add_point(sweep: Sweep, result: Result, **figures: Any) -> None:
+    sweep.points.append(figures | {"status": figures.get("status", result.status)})
+    sweep.results.append(result)
+
+
+def was_interrupted(sweep: Sweep, result: Result) -> bool:
+    if result.interrupted:
+        sweep.notes.append("Interrupted: the sweep is not complete.")
+    return result.interrupted

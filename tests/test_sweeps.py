@@ -1,0 +1,98 @@
+import itertools
+import json
+import math
+
+import pytest
+
+import tandem_mip as tm
+from tests.support import REFERENCE, all_designs, brute_force, random_problem, reference
+
+
+def test_each_number_of_loops_gets_its_optimum_and_delta_follows_it():
+    problem = tm.generate(8, seed=1)
+    sweep = tm.sweep(problem, "loops", delta=0.24)
+    assert [point["loops"] for point in sweep.points] == [2, 3, 4]
+    assert "follow N" in sweep.notes[0]
+    for point in sweep.points:
+        optimum = brute_force(tm.read(problem, loops=point["loops"], delta=0.24))
+        assert point["objective"] == (None if optimum == math.inf else optimum)
+    assert {point["status"] for point in sweep.points} == {"optimal", "infeasible"}
+
+
+def test_the_penalty_sweep_is_the_lower_envelope():
+    corners = 0
+    for seed in range(25):
+        problem = random_problem(seed, "multiload", most=6)
+        points = tm.sweep(problem, "penalty").points
+        if points[0]["objective"] is None:
+            assert brute_force(problem) == math.inf
+            continue
+        corners += len(points) - 1
+        for point in points:
+            optimum = brute_force(tm.read(problem, penalty=point["penalty"]))
+            assert point["objective"] == pytest.approx(optimum)
+        for left, right in itertools.pairwise(points):
+            halfway = tm.read(problem, penalty=(left["penalty"] + right["penalty"]) / 2)
+            assert brute_force(halfway) == pytest.approx(
+                (left["objective"] + right["objective"]) / 2
+            )
+    assert corners > 10
+
+
+def test_the_saving_is_against_single_load_vehicles():
+    problem = reference("multiload-8-penalty-1")
+    first, *_, last = tm.sweep(problem, "penalty").points
+    assert first["single_load"] == problem.total_flow
+    assert first["saving_pct"] == pytest.approx(100 - 100 * first["objective"] / problem.total_flow)
+    assert (last["fleet"], last["saving_pct"]) == ([1, 1], 0)
+
+
+@pytest.mark.parametrize("capability", [False, True])
+def test_the_pareto_front_holds_every_undominated_design(capability):
+    for seed in range(25):
+        problem = random_problem(seed, capability=capability, most=7)
+        scores = [score for score in map(problem.score, all_designs(problem)) if score.feasible]
+        front = []
+        for pair in sorted(
+            (round(s.objective, 9), round(s.measures["largest_flow"], 9)) for s in scores
+        ):
+            if not front or pair[1] < front[-1][1]:
+                front.append(pair)
+        points = [
+            point for point in tm.sweep(problem, "pareto").points if point["status"] == "optimal"
+        ]
+        assert [(round(p["objective"], 9), round(p["largest_flow"], 9)) for p in points] == front
+
+
+@pytest.mark.parametrize("alpha", [0, 0.8, 1])
+def test_workload_scenarios_stop_past_the_threshold_and_are_weighed(alpha):
+    problem = reference("workload-10-sttf")
+    points = tm.sweep(problem.replace(flows=problem.flows * 3), "loops", alpha=alpha).points
+    assert [point["loops"] for point in points] == [5, 4, 3, 2]
+    assert points[-1]["largest_workload"] > 0.7 >= points[-2]["largest_workload"]
+    least = min(point["objective"] for point in points)
+    best = min(
+        points[:-1], key=lambda p: alpha * p["loops"] / 3 + (1 - alpha) * p["objective"] / least
+    )
+    assert [point for point in points if point["chosen"]] == [best]
+
+
+def test_a_least_objective_of_zero_is_chosen():
+    idle = reference("workload-10-sttf")
+    points = tm.sweep(idle.replace(flows=idle.flows * 0), "loops").points
+    assert [point["loops"] for point in points if point["chosen"]] == [2]
+
+
+@pytest.mark.parametrize(
+    ("source", "over"),
+    [("P08", "loops"), ("P03", "pareto"), (REFERENCE / "multiload-8-penalty-1.json", "penalty")],
+)
+def test_the_command_gives_a_table_json_and_a_plot(cli, tmp_path, source, over):
+    assert "optimal" in cli("sweep", source, "--over", over, "--plot", tmp_path / "p.png").out
+    assert (tmp_path / "p.png").read_bytes().startswith(b"\x89PNG")
+    point = json.loads(cli("sweep", source, "--over", over, "--json").out)["points"][0]
+    assert (point["status"], len(point["design"]) >= 2) == ("optimal", True)
+
+
+def test_a_sweep_that_does_not_suit_the_problem_says_which_would(cli):
+    assert "--problem multiload" in cli("sweep", "P01", "--over", "penalty").err
