@@ -6,9 +6,9 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from tandem_mip.files import headings
-from tandem_mip.files.names import Roster, listed, loose_key
+from tandem_mip.files.names import Roster, listed, name_key
 from tandem_mip.files.records import MOST_HEADING_ROWS, Header, headers, heading_rows
-from tandem_mip.files.sheets.cells import BLANK, TEXT
+from tandem_mip.files.sheets.cells import BLANK, NUMBER, TEXT
 from tandem_mip.files.sheets.numbers import read_numbers
 from tandem_mip.files.sheets.sheet import Sheet
 from tandem_mip.problems.errors import InputError, unknown
@@ -87,12 +87,13 @@ def _loops(header: Header, columns: dict[str, int], problem: Problem) -> list[di
 def _loop_key(sheet: Sheet, row: int, column: int) -> str:
     """'2', '2.0' and 'Loop 2' are one loop."""
     text = sheet.text(row, column)
-    if not re.fullmatch(r"[\w .,-]{1,30}", text) or text.casefold() == "nan" or text[0] == "-":
-        raise sheet.error(row, column, f"'{text:.60}' is not a loop's number")
-    key = loose_key(re.sub(r"(?i)^loop\s*(?=\w)", "", text)).removesuffix(".0")
-    if re.fullmatch(r"\d+\.\d+", key):
-        raise sheet.error(row, column, f"'{text}' is not a loop's number")
-    return key
+    if sheet.kinds[row, column] == NUMBER:
+        number = read_numbers(sheet, [row], [column], "," if "," in text else ".").values.item()
+        if number >= 0 and number.is_integer():
+            return f"{number:.0f}"
+    elif re.fullmatch(r"\w[\w -]{0,30}", text) and text.casefold() not in ("nan", "inf"):
+        return name_key(re.sub(r"(?i)^loop\s*(?=\w)", "", text))
+    raise sheet.error(row, column, f"'{text:.60}' is not a loop's number")
 
 
 def _station_rows(
@@ -112,8 +113,8 @@ def _station_rows(
             yield row, problem.stations[index]
         elif sheet.kinds[row, names] == BLANK or sheet.kinds[row, loops] == BLANK:
             continue
-        elif sheet.kinds[row, loops] == TEXT and not re.search(r"\d", sheet.text(row, loops)):
-            if started and len(sheet.text(row, loops)) > 1:
+        elif re.fullmatch(r"\D{2,}", sheet.text(row, loops)):
+            if started and sheet.kinds[row - 1, names] == BLANK:
                 return  # The headings of another table.
         elif not headings.TOTAL.occurs_in(text):
             name = sheet.station(row, names)

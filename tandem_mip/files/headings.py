@@ -36,8 +36,8 @@ class Vocabulary:
 
 _FILLER = Vocabulary(
     "of the per by a de in out from to no nr id code name number row column col grand general sub "
-    "station* dept department* machine* work center centre required req avg average floor "
-    "flow* trips loads moves day week month year hour shift m mm ft sq sqm sqft 2 s min h kg"
+    "station* dept department* machine* work center centre required req avg average floor flow* "
+    "trips loads moves day week month year hour shift m mm ft sq sqm sqft 2 s min h kg"
 )
 
 FROM = Vocabulary(
@@ -46,12 +46,13 @@ FROM = Vocabulary(
 )
 TO = Vocabulary(
     "to tostation todept toid target tgt dest* dst sink end receiver drop dropoff delivery nach "
-    "ziel senke a hacia hasta para vers naar do arrivee до куда в đến 到 至 终点 目的* 到着* 도착*"
+    "ziel senke a hacia hasta para vers naar do arrivee до куда в đến 到 至 终点 目的* 到着* "
+    "도착*"
 )
 TOTAL = Vocabulary(
     "total totals totale totali totales totaux totaal tot subtotal sum sums summe suma soma somme "
-    "somma gesamt* insgesamt razem toplam celkem outflow inflow σ ∑ итого всего сумма tổng cộng "
-    "合计 总计 合計 總計 計 합계"
+    "somma gesamt* insgesamt razem toplam celkem all outflow inflow σ ∑ итого всего сумма tổng "
+    "cộng 合计 总计 合計 總計 計 합계"
 )
 FLOW = Vocabulary("flow flows flujo* fluxo* flux fluss flusso materialfluss* поток* 流量 物流量")
 QUANTITY = Vocabulary(
@@ -64,15 +65,15 @@ DISTANCE = Vocabulary(
     "dist distan* cost* kosten entfernung* abstand* custo* cout* jarak расстояни* 距离 距離 거리"
 )
 TIME = Vocabulary(
-    "time times t duration minutes seconds zeit bearbeitungszeit taktzeit dauer tiempo tempo temps "
-    "время 时间 加工时间 時間 시간"
+    "time times t duration minutes seconds zeit bearbeitungszeit taktzeit dauer tiempo tempo "
+    "temps время 时间 加工时间 時間 시간"
 )
 SERIAL = Vocabulary("id no nr # index idx row line code date year order rank unnamed seq sequence")
 ATTRIBUTE = Vocabulary(
-    "area areas space size width length height depth x y z aspect ratio capacity cost costs weight "
-    "time times demand type note notes remark remarks comment comments description unit units rank "
-    "max min mean share percent % fixed flache breite lange superficie surface ancho largo luas "
-    "площадь 面积"
+    "area areas space size width length height depth x y z aspect ratio capacity cost costs "
+    "weight time times demand type note notes remark remarks comment comments description unit "
+    "units rank max min mean average price share percent % fixed flache breite lange superficie "
+    "surface ancho largo luas площадь 面积"
 )
 TERMINAL = Vocabulary(
     "ship* receiv* dispatch* despatch* dock* warehouse* store* storage stock* finished fg raw "
@@ -91,9 +92,15 @@ STEP = Vocabulary(
     "step* op ops oper* stage* stop stops process* seq sequence visit* station* machine* wc "
     "workcent* dept department* schritt* paso etap* 工序 工程"
 )
+ORDER = Vocabulary("step op oper operation opno seq sequence order position vorgang schritt paso")
+WORKPLACE = Vocabulary(
+    "station machine dept department workstation workcent* center centre wc resource maschine "
+    "arbeitsplatz estacion maquina"
+)
 STATION = Vocabulary(
     "station* name machine* dept department* workstation* workcent* center centre facility cell "
-    "node label resource process maschine estacion maquina nombre nom poste станция 工位 设备 名称"
+    "node label resource process maschine estacion maquina nombre nom poste станция 工位 设备 "
+    "名称"
 )
 X = Vocabulary("x xcoord* xpos* posx coordx cx east easting x坐标")
 Y = Vocabulary("y ycoord* ypos* posy coordy cy north northing y坐标")

@@ -21,7 +21,7 @@ def instance_fields(document: dict[str, Any], path: Path) -> dict[str, Any]:
     if document["format"] != INSTANCE_FORMAT or isinstance(document["format"], bool):
         raise InputError(
             f"{path} has format {document['format']!r:.40}, and this version of tandem-mip reads "
-            f"format {INSTANCE_FORMAT}."
+            f"format {INSTANCE_FORMAT}, written as a number."
         )
     if "status" in document and "flows" not in document:
         raise InputError(f"{path} is a result file. It holds a design, but not the instance.")

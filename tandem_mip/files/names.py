@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable, Sequence
 _INVISIBLE = re.compile(
     r"\x1b\[[0-9;]*m|[\x00-\x08\x0e-\x1f\x7f\xad\u200b\u200e\u200f\ufeff\ud800-\udfff]"
 )
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F) if chr(code).isalnum()}
 _POINT_ZERO = re.compile(r"(?<=\d)\.0+$")
 
 
@@ -18,18 +19,19 @@ def visible(text: str) -> str:
 
 def clean(text: str) -> str:
     """The name that a cell's text stands for. An export may have written station 7 as 7.0."""
-    text = visible(text)
+    text = visible(text).translate(_FULL_WIDTH)
     if text.replace(".", "", 1).isdigit():
         return _POINT_ZERO.sub("", text)
     return unicodedata.normalize("NFC", text)
 
 
 def name_key(name: str) -> str:
-    """What spellings of one name share. Case and spaces do not count.
+    """What spellings of one name share. Case, spaces and a final stop do not count.
 
     Spaces do count between digits and in a short code: a plant may have both 'SA W' and 'SAW'.
     """
     folded = unicodedata.normalize("NFKC", clean(name)).casefold()
+    folded = folded.removesuffix(".") or folded
     squeezed = re.sub(r"(?<!\d) | (?!\d)", "", folded)
     return folded if squeezed.isalpha() and len(squeezed) <= 4 else squeezed
 
@@ -49,7 +51,7 @@ class Roster:
 
     def find(self, spelling: str) -> int | None:
         for key, groups in self._levels:
-            if len(found := groups.get(key(spelling), ())) == 1:
+            if len(found := groups.get(key(spelling), [])) == 1:
                 return found[0]
         return None
 

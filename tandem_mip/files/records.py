@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from tandem_mip.files.names import listed, name_key
 from tandem_mip.files.sheets.cells import BLANK, NUMBER, TEXT, Box, cell_label
 from tandem_mip.files.sheets.sheet import Sheet, stretches
 from tandem_mip.problems.arrays import Bools, Ints
+from tandem_mip.problems.errors import InputError
 
 MOST_HEADING_ROWS = 400
 _MOST_RUNS = 30
@@ -70,55 +72,60 @@ def record_rows(
     """
     sheet, start = header.sheet, header.row + 1
     named = sheet.kinds[start:, names] >= TEXT
-    amounts = sheet.kinds[start:, numbers]
-    counted = (amounts == NUMBER).any(axis=1)
-    total = _totals(header, names, named)
-    whole = named[:, :2].all(axis=1) & (counted if numbers else True) & ~total
-    filled = named.any(axis=1) | counted
-    blocks = stretches(whole)
-    end = _end(header, names, numbers, whole, filled) if blocks else len(whole)
-    codes = sheet.codes[start:, names]
-    in_use = np.zeros(len(sheet.values), bool)
-    in_use[codes[:end][whole[:end]]] = True
-    known = (in_use[codes] & named).any(axis=1)
-    # A faulty record is kept, to be refused by its address, where a remark would be passed over.
-    enclosed = np.roll(whole, 1) & named[:, :2].all(axis=1) & (amounts != BLANK).any(axis=1)
-    nameless = counted & (np.roll(whole, 1) | np.roll(whole, -1))
-    nameless &= named.any(axis=1) | np.roll(whole, -1)
-    kept = (whole | known | enclosed | nameless | _first_record(header, names, named)) & ~total
-    kept &= (codes != sheet.codes[header.row, names]).any(axis=1) | header.blank
-    passed = np.flatnonzero((filled & ~kept)[:end]) + start
+    has_number = _any(sheet.kinds[start:, numbers] == NUMBER)
+    has_names = named[:, 0] & named[:, :2][:, -1]
+    total = _totals(header, names, has_names)
+    whole = has_names & (has_number | (not numbers)) & ~total
+    filled = _any(named) | has_number
+    end = _end(header, names, numbers, whole, filled) if whole.any() else len(whole)
+    kept = (whole | _faulty(header, names, numbers, whole & (np.arange(len(whole)) < end))) & ~total
+    kept &= _any(sheet.codes[start:, names] != sheet.codes[header.row, names]) | header.blank
     rows = np.flatnonzero(kept[:end]) + start
     _refuse_overflow(header, rows)
-    return rows, _passed_note(header, passed)
+    return rows, _passed_note(header, np.flatnonzero((filled & ~kept)[:end]) + start)
 
 
-def _first_record(header: Header, names: Sequence[int], named: Bools) -> Bools:
-    """Flags the first row if it has all its names and is not a row of units."""
-    flags = np.zeros(len(named), bool)
-    first = [header.sheet.text(header.row + 1, column) for column in names[:2]]
-    flags[0] = len(first) > 1 and all(text[:1].isalnum() for text in first)
-    return flags
+def record_box(header: Header, names: Sequence[int], numbers: Sequence[int]) -> Box:
+    """Where a table lies. A fault in it is left to be reported if the table is chosen."""
+    try:
+        return header.box(record_rows(header, names, numbers)[0])
+    except InputError:
+        return header.box(header.first_rows())
 
 
-def _totals(header: Header, names: Sequence[int], named: Bools) -> Bools:
-    """Rows that say 'Total' in or before their names."""
+def _any(flags: Bools) -> Bools:
+    """For each row, whether any cell is flagged. With few columns this beats `any(axis=1)`."""
+    return reduce(np.logical_or, flags.T, np.zeros(len(flags), bool))
+
+
+def _faulty(header: Header, names: Sequence[int], numbers: Sequence[int], whole: Bools) -> Bools:
+    """The rows that are not whole, yet records and not remarks: they will be refused by address."""
+    sheet, start = header.sheet, header.row + 1
+    kinds, codes = sheet.kinds[start:], sheet.codes[start:, names]
+    named = kinds[:, names] >= TEXT
+    in_use = np.zeros(len(sheet.values), bool)
+    in_use[codes[whole]] = True
+    follows, precedes = np.roll(whole, 1), np.roll(whole, -1)
+    first_names = [sheet.text(start, column) for column in names[:2]]
+    follows[0] = len(names) > 1 and all(text[:1].isalnum() for text in first_names)
+    bad_number = follows & named[:, 0] & named[:, :2][:, -1] & _any(kinds[:, numbers] != BLANK)
+    described = _any(kinds[:, header.columns] == TEXT) | _any(named)
+    no_name = _any(kinds[:, numbers] == NUMBER) & (precedes | (follows & described))
+    return _any(in_use[codes] & named) | bad_number | no_name
+
+
+def _totals(header: Header, names: Sequence[int], has_names: Bools) -> Bools:
+    """Rows that say 'Total' in or before their names. A row short of a name may say more."""
     sheet = header.sheet
     codes = sheet.codes[header.row + 1 :, sorted({header.columns[0], *names[:2]})]
-    says_total = np.zeros(len(sheet.values), bool)
-    says_total[codes] = True
-    for code in np.flatnonzero(says_total).tolist():
-        says_total[code] = sheet.forms[code] == TEXT and _is_total(cell_label(sheet.values[code]))
-    flags: Bools = says_total[codes].any(axis=1)
-    if len(names) > 1:
-        # A subtotal reads 'Saw Total', and has no second name.
-        for row in np.flatnonzero(named[:, 0] & ~named[:, 1])[:10_000].tolist():
-            flags[row] |= TOTAL.occurs_in(sheet.text(header.row + 1 + row, names[0]))
-    return flags
-
-
-def _is_total(text: str) -> bool:
-    return TOTAL.occurs_in(text) and TOTAL.sums_up(text)
+    mentions, says_only = np.zeros((2, len(sheet.values)), bool)
+    mentions[codes] = True
+    mentions &= sheet.forms == TEXT
+    for code in np.flatnonzero(mentions).tolist():
+        text = cell_label(sheet.values[code])
+        mentions[code] = TOTAL.occurs_in(text)
+        says_only[code] = mentions[code] and TOTAL.sums_up(text)
+    return _any(says_only[codes]) | (_any(mentions[codes]) & ~has_names)
 
 
 def _end(
@@ -146,9 +153,9 @@ def _starts_table(
     if sheet.key(row, names[0]) in keys:
         return False
     known = any(sheet.key(row, column) in keys for column in names)
-    if kinds[row, header.columns.stop] != BLANK == kinds[before, header.columns.stop].max():
-        if kinds[row, header.columns.stop] == NUMBER or known:
-            return bool(kinds[row + 1, header.columns.stop] == NUMBER)
+    beyond = kinds[:, header.columns.stop]
+    if beyond[row] != BLANK and beyond[row + 1] == NUMBER and not beyond[before].any():
+        return True  # A wider table.
     if known:
         return False
     if numbers and not (kinds[row, numbers] == NUMBER).any():
@@ -171,7 +178,7 @@ def _refuse_overflow(header: Header, rows: Ints) -> None:
         raise overflow(sheet, int(spilt[0]), beyond)
 
 
-def overflow(sheet: Sheet, row: int, column: int) -> Exception:
+def overflow(sheet: Sheet, row: int, column: int) -> InputError:
     return sheet.error(
         row,
         column,

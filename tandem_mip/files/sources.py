@@ -95,7 +95,7 @@ def _is_clean_matrix(frame: Any) -> bool:
     labels = [str(label) for label in frame.index]
     if sorted(labels) != sorted(map(str, frame.columns)) or frame.isna().to_numpy().any():
         return False
-    has_totals = any(label == "All" or TOTAL.sums_up(label) for label in labels[-1:])
+    has_totals = any(map(TOTAL.sums_up, labels[-1:]))
     return frame.to_numpy().dtype.kind in "iuf" and not has_totals
 
 

@@ -54,7 +54,7 @@ def _tables(sheet: Sheet, roster: Roster) -> Iterator[StationTable]:
     starts = [
         header for row in heading_rows(sheet)[:MOST_HEADING_ROWS] for header in headers(sheet, row)
     ]
-    headed = {}
+    headed: dict[tuple[int, int], StationTable] = {}
     for header in starts[:MOST_HEADING_ROWS]:
         if (roles := _roles(header, roster)) and (table := _with_names(header, roles, roster)):
             headed.setdefault((header.row, table.names), table)
@@ -120,6 +120,8 @@ def _unheaded(first: Header, roster: Roster) -> StationTable | None:
     sheet, (names, *others) = first.sheet, first.columns
     if len(others) not in _UNHEADED or any(sheet.kinds[first.row, c] != NUMBER for c in others):
         return None
+    if sheet.key(first.row, names) == sheet.key(first.row + 1, names):
+        return None  # Such as 'Station 1' and 'Station 2', split at their spaces.
     headed = not others and headings.STATION.sums_up(first.title(names))
     header = first if headed else Header(sheet, first.row - 1, first.columns, blank=True)
     roles = {role: [column] for role, column in zip(_UNHEADED[len(others)], others, strict=True)}

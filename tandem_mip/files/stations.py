@@ -116,7 +116,7 @@ def _matched(
         name = max(extra, key=lambda each: "mean" in str(unknown("", each, missing[:50])))
         suggestion = unknown("station", name, missing)
         raise sheet.error(
-            extra[name], table.names, f"{suggestion} The flows have {listed(missing)}"
+            extra[name], table.names, f"{suggestion} There is no row for {listed(missing)}"
         )
     if missing:
         raise InputError(f"{sheet.place} has no row with numbers for {listed(missing)}.")

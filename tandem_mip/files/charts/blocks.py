@@ -26,6 +26,41 @@ def whole_grid(sheet: Sheet) -> Grid | None:
     return grid if kinds.all() or has_empty_diagonal(grid) else None
 
 
+def paired_grid(header: Header, reading: Reading) -> Grid | None:
+    """Names down the side, and as many other labels across the top, such as 1, 2, 3."""
+    sheet, top, start = header.sheet, header.row, header.columns.start
+    left = start - 1 if sheet.kinds[top + 1, start - 1] == TEXT else start
+    named = next(iter(stretches(sheet.kinds[top + 1 :, left] == TEXT)), range(0))
+    rows = [top + 1 + row for row in named[: MAX_STATIONS + 1]] if 0 in named else []
+    columns = [column for column in header.columns if column > left]
+    rows = rows[: _before_margin([sheet.text(row, left) for row in rows])]
+    columns = columns[: _before_margin([sheet.text(top, column) for column in columns])]
+    grid = Grid(sheet, rows, columns, top, left)
+    if reading.labels == "no" or len(rows) != len(columns) or len(rows) < 2:
+        return None
+    are_labels = (sheet.kinds[top, columns] == TEXT).all() or _counts(
+        [sheet.text(top, column) for column in columns]
+    )
+    body = sheet.kinds[np.ix_(rows, columns)]
+    is_numeric = NUMBER in body and (body == TEXT).sum() <= len(rows) + 1
+    # Parts by machines look the same, but for the diagonal and the corner.
+    fits = has_empty_diagonal(grid) and not headings.PRODUCT.occurs_in(grid.corner)
+    return grid if are_labels and is_numeric and fits else None
+
+
+def _before_margin(labels: list[str]) -> int:
+    """How many labels come before a total or an attribute."""
+    margins = (headings.TOTAL, headings.ATTRIBUTE)
+    return next(
+        (
+            n
+            for n, label in enumerate(labels)
+            if len(label) > 1 and any(m.sums_up(label) for m in margins)
+        ),
+        len(labels),
+    )
+
+
 def block_grid(header: Header, reading: Reading) -> Grid | None:
     """The block of numbers that starts in this row, with whatever labels stand beside it."""
     grid = _block(header.sheet, header.row, header.columns)
@@ -33,11 +68,8 @@ def block_grid(header: Header, reading: Reading) -> Grid | None:
         return None
     if reading.labels != "no":
         grid = _with_labels(grid)
-    sheet, rows, columns = grid.sheet, grid.rows, grid.columns
     if grid.label_row is not None and grid.label_column is not None:
-        # Parts by machines look the same, but for the diagonal and the corner.
-        if len(rows) == len(columns) and has_empty_diagonal(grid):
-            return None if headings.PRODUCT.occurs_in(grid.corner) else grid
+        # Origins by destinations, with no station among both.
         says_from = "from" in headings.words(grid.corner)
         return grid if says_from or reading.shape == "matrix" else None
     grid = _without_surplus_total(_with_diagonal(grid), reading)
@@ -46,7 +78,7 @@ def block_grid(header: Header, reading: Reading) -> Grid | None:
     if has_empty_diagonal(grid) or reading.shape == "matrix":
         return grid
     labelled = grid.label_row is not None or grid.label_column is not None
-    is_full = sheet.kinds[np.ix_(grid.rows, grid.columns)].all()
+    is_full = grid.sheet.kinds[np.ix_(grid.rows, grid.columns)].all()
     return grid if is_full and (len(grid.rows) > 4 or not labelled) else None
 
 
@@ -93,10 +125,10 @@ def _with_labels(grid: Grid) -> Grid:
         label_column = columns[0] - 1
     elif len(columns) > len(rows) and _counts([sheet.text(row, columns[0]) for row in rows]):
         label_column, columns = columns[0], columns[1:]
-    if label_row is not None and headings.TOTAL.sums_up(sheet.text(label_row, columns[-1])):
-        columns = columns[:-1]
-    if label_column is not None and headings.TOTAL.sums_up(sheet.text(rows[-1], label_column)):
-        rows = rows[:-1]
+    if label_row is not None:
+        columns = columns[: _before_margin([sheet.text(label_row, c) for c in columns])]
+    if label_column is not None:
+        rows = rows[: _before_margin([sheet.text(row, label_column) for row in rows])]
     return Grid(sheet, rows, columns, label_row, label_column) if rows and columns else grid
 
 

@@ -1,12 +1,13 @@
 """A table that may hold the flows, and the chart that it holds."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
 from tandem_mip.files.limits import check_stations
-from tandem_mip.files.names import listed, loose_key, name_key
+from tandem_mip.files.names import counted, listed, loose_key, name_key
 from tandem_mip.files.sheets.cells import TEXT, Box
 from tandem_mip.files.sheets.sheet import Sheet
 from tandem_mip.problems.arrays import Floats, Ints
@@ -82,11 +83,38 @@ class Stations:
         notes = []
         if others := [name for name, i in self._by_spelling.items() if name != self.names[i]]:
             notes.append(f"Taken as other spellings of a station: {listed(others)}.")
-        firsts: dict[str, str] = {}
-        for name in self.names:
-            if (first := firsts.setdefault(loose_key(name), name)) != name:
-                notes.append(f"Warning: '{first}' and '{name}' were read as two stations.")
+        owners = {loose_key(name): name for name in self.names}
+        pairs = {
+            frozenset((name, other))
+            for name in self.names
+            for slip in _slips(loose_key(name))
+            if (other := owners.get(slip, name)) != name
+        }
+        for first, second in sorted(map(sorted, pairs))[:5]:
+            notes.append(f"Warning: '{first}' and '{second}' were read as two stations.")
         return notes
+
+
+def _slips(key: str) -> Iterator[str]:
+    """A name, and the same with a letter dropped or two swapped. Codes differ so on purpose."""
+    yield key
+    for place in range(1, len(key) - 1) if 4 < len(key) < 40 else ():
+        if key[place : place + 2].isalpha():
+            yield key[:place] + key[place + 1 :]
+            yield key[:place] + key[place + 1] + key[place] + key[place + 2 :]
+
+
+def routing_chart(
+    sheet: Sheet, box: Box, routes: list[list[str]], quantities: list[float], notes: list[str]
+) -> Chart:
+    """Each product's quantity flows from every step of its route to the next."""
+    stations = Stations(sheet.place)
+    visits = [[stations.index(name) for name in route] for route in routes]
+    moves = [(*move, product) for product, route in enumerate(visits) for move in pairwise(route)]
+    origins, targets, products = np.array(moves, dtype=np.int64).reshape(-1, 3).T
+    flows = stations.flows(origins, targets, np.array(quantities)[products])
+    notes = notes + stations.notes() + diagonal_note(flows)
+    return Chart(f"table of {counted(len(routes), 'routing')}", stations.names, flows, box, notes)
 
 
 def diagonal_note(flows: Floats) -> list[str]:

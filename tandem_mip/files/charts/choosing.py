@@ -104,7 +104,7 @@ def _nothing_found(sheets: list[Sheet], source: str, reading: Reading) -> InputE
     return InputError(
         f"No flows were found{where} in {source}.{seen} A matrix must be square or have station "
         "names on both axes, a list needs the headings 'from' and 'to', and routings need 'route' "
-        "or 'step 1', 'step 2'. --sheet, --range, --separator and --shape say where and how to look."
+        "or 'step 1', 'step 2'. --sheet, --range, --separator and --shape say how to look."
     )
 
 

@@ -4,12 +4,13 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from tandem_mip.files.charts.blocks import block_grid, whole_grid
+from tandem_mip.files.charts.blocks import block_grid, paired_grid, whole_grid
 from tandem_mip.files.charts.chart import Table
 from tandem_mip.files.charts.grids import labelled_grid
 from tandem_mip.files.charts.lists import headed_list, plain_list
 from tandem_mip.files.charts.matrices import matrix_table
-from tandem_mip.files.charts.routings import headed_routings, plain_routings
+from tandem_mip.files.charts.operations import operation_rows
+from tandem_mip.files.charts.routings import headed_routings, plain_routes, plain_steps
 from tandem_mip.files.reading import Reading
 from tandem_mip.files.records import MOST_HEADING_ROWS, Header, headers, heading_rows
 from tandem_mip.files.sheets.cells import TEXT
@@ -24,7 +25,7 @@ def _labelled_matrix(header: Header, reading: Reading) -> Table | None:
 
 
 def _plain_matrix(header: Header, reading: Reading) -> Table | None:
-    grid = whole_grid(header.sheet) or block_grid(header, reading)
+    grid = whole_grid(header.sheet) or paired_grid(header, reading) or block_grid(header, reading)
     return matrix_table(grid, reading, certain=False)
 
 
@@ -40,8 +41,18 @@ def _list(header: Header, reading: Reading) -> Table | None:
 
 # Headings are believed first. Patterns are then sought in what is left of the sheet.
 _PASSES: list[list[tuple[str, Finder]]] = [
-    [("matrix", _labelled_matrix), ("list", _list), ("routing", headed_routings)],
-    [("routing", plain_routings), ("matrix", _plain_matrix), ("list", plain_list)],
+    [
+        ("matrix", _labelled_matrix),
+        ("list", _list),
+        ("routing", headed_routings),
+        ("routing", operation_rows),
+    ],
+    [
+        ("routing", plain_routes),
+        ("matrix", _plain_matrix),
+        ("list", plain_list),
+        ("routing", plain_steps),
+    ],
 ]
 
 

@@ -54,7 +54,7 @@ def labelled_grid(header: Header, reading: Reading) -> Grid | None:
         across = {column: key for column, key in keys.items() if column != label_column}
         below = range(row + 1, min(row + 2 * len(across) + 10, sheet.height))
         down = {_key(sheet, each, label_column) for each in below} - {""}
-        if len(down & {*across.values()}) < 2:
+        if len(down & {*across.values()}) < _least_shared(sheet, row, across):
             continue
         across = _extended(sheet, row, across, down, label_column)
         rows = _rows(sheet, row, label_column, across)
@@ -66,6 +66,11 @@ def labelled_grid(header: Header, reading: Reading) -> Grid | None:
 
 def _key(sheet: Sheet, row: int, column: int) -> str:
     return loose_key(sheet.text(row, column)) if sheet.kinds[row, column] >= TEXT else ""
+
+
+def _least_shared(sheet: Sheet, top: int, across: dict[int, str]) -> int:
+    """A triangle of three stations has only one of them on both axes."""
+    return 1 if [sheet.kinds[top, column] for column in across] == [TEXT, TEXT] else 2
 
 
 def _label_columns(header: Header) -> Iterator[int]:
@@ -84,15 +89,8 @@ def _extended(
     """The headings, with those past a gap that name more rows, and without another table's."""
     kept: dict[int, str] = {}
     for column, key in across.items():
-        repeats_labels = _key(sheet, row + 1, column) == _key(sheet, row + 1, label_column)
-        if (
-            len(kept) > 1
-            and repeats_labels
-            and key not in down
-            and sheet.kinds[row, column] == TEXT
-        ):
-            if _key(sheet, row + 2, column) == _key(sheet, row + 2, label_column) != "":
-                return kept
+        if len(kept) > 1 and key not in down and _repeats_labels(sheet, row, column, label_column):
+            return kept
         kept[column] = key
     for run in sheet.runs(row):
         if run.start > max(kept):
@@ -101,6 +99,13 @@ def _extended(
                 break
             kept |= more
     return kept
+
+
+def _repeats_labels(sheet: Sheet, top: int, column: int, label_column: int) -> bool:
+    rows = range(top + 1, min(top + 4, sheet.height))
+    return sheet.kinds[top, column] == TEXT and all(
+        _key(sheet, row, column) == _key(sheet, row, label_column) != "" for row in rows
+    )
 
 
 def _rows(sheet: Sheet, top: int, label_column: int, across: dict[int, str]) -> list[int]:
@@ -134,13 +139,26 @@ def _is_matrix(grid: Grid, across: dict[int, str]) -> bool:
     sheet = grid.sheet
     down = {row: _key(sheet, row, grid.label_column or 0) for row in grid.rows}
     shared = {*down.values()} & {*across.values()}
-    if len(shared) < max(2, min(len(down), len(across)) / 2):
+    least = _least_shared(sheet, grid.label_row or 0, across)
+    if len(shared) < max(least, min(len(down), len(across)) / 2):
         return False
+    if len(shared) == 1:
+        body = sheet.kinds[np.ix_(grid.rows, grid.columns)]
+        return len(grid.rows) == 2 and NUMBER in body and TEXT not in body
     rows = [row for row, key in down.items() if key in shared]
     kinds = sheet.kinds[np.ix_(rows, [column for column, key in across.items() if key in shared])]
-    # A mark on the diagonal is no sign of a table of text.
-    texts = int((kinds == TEXT).sum()) - len(shared) * (len(rows) <= len(shared))
-    return texts < max(1, int((kinds == NUMBER).sum()) / 2)
+    texts, numbers = (int((kinds == kind).sum()) for kind in (TEXT, NUMBER))
+    # Marks on the diagonal are no sign of a table of text.
+    return not texts or (numbers > 0 and texts - len(shared) < numbers / 2)
+
+
+def _is_amid_numbers(grid: Grid) -> bool:
+    """Whether the grid is only a part of a sheet that holds nothing but numbers."""
+    kinds = grid.sheet.kinds
+    own = [grid.box.top, *grid.rows], [grid.box.left, *grid.columns]
+    inside = np.count_nonzero(kinds[np.ix_(*own)])
+    above = kinds[grid.box.top - 1, grid.columns]
+    return NUMBER in above or (TEXT not in kinds and bool(np.count_nonzero(kinds) > inside))
 
 
 def _has_labels(grid: Grid, reading: Reading) -> bool | None:
@@ -157,15 +175,26 @@ def _has_labels(grid: Grid, reading: Reading) -> bool | None:
         return not above.all() and not headings.PRODUCT.sums_up(grid.corner)
     if len({*across}) < len(across) - 1 or len({*down}) < len(down) - 1:
         return False
-    whole = sorted(int(text) for text in across if text.isdecimal() and len(text) < 16)
-    regular = len(whole) == len(across) and len({*np.diff(whole).tolist()}) == 1
     if corner != BLANK:
-        counting = regular and across == down == [str(n + 1) for n in range(len(across))]
+        counting = across == down == [str(n + 1) for n in range(len(across))]
         return None if counting and len(across) > 2 and left < grid.columns[0] else False
-    if sheet.kinds[top - 1, numeric].max() == NUMBER or left > grid.columns[0]:
+    if left != grid.columns[0] - 1 or _is_amid_numbers(grid):
         return False
-    if regular or sheet.kinds[next_corner] != BLANK:
+    if sheet.kinds[next_corner] != BLANK:  # Were the blank corner a flow, this would be blank too.
         return len({*across} & {*down}) >= max(len(across), len(down)) - 2
-    if {*across} != {*down} or len(whole) < len(across) or len({*across}) < len(across):
+    return _are_numbered(across, down)
+
+
+def _are_numbered(across: list[str], down: list[str]) -> bool | None:
+    """Labels around a blank diagonal look like the first row and column of a symmetric matrix."""
+    if not all(text.isdecimal() and len(text) < 16 for text in across):
         return False
-    return True if across != down or (len(whole) > 4 and across == [*map(str, whole)]) else None
+    numbers = [int(text) for text in across]
+    rising = numbers == sorted({*numbers})
+    multiples = numbers == [numbers[0] * (place + 1) for place in range(len(numbers))]
+    series = max(numbers) - min(numbers) < len({*numbers}) == len(numbers)
+    if (series and (min(numbers) <= 1 or len(numbers) > 4)) or (multiples and len(numbers) > 2):
+        return len({*across} & {*down}) >= max(len(across), len(down)) - 2
+    if {*across} != {*down} or len({*across}) < len(across):
+        return False
+    return True if len(numbers) > 4 and (rising or across != down) else None

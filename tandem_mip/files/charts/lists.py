@@ -6,11 +6,17 @@ import numpy as np
 
 from tandem_mip.files import headings
 from tandem_mip.files.charts.chart import Chart, Stations, Table, diagonal_note
-from tandem_mip.files.charts.quantities import likely_quantities, quantity_column, read_quantities
+from tandem_mip.files.charts.quantities import (
+    likely_quantities,
+    other_measures,
+    quantity_column,
+    read_quantities,
+)
 from tandem_mip.files.names import counted
 from tandem_mip.files.reading import Reading
-from tandem_mip.files.records import Header, record_rows
+from tandem_mip.files.records import Header, record_box, record_rows
 from tandem_mip.files.sheets.cells import NUMBER, TEXT
+from tandem_mip.files.sheets.sheet import crossing
 from tandem_mip.problems.arrays import Ints
 from tandem_mip.problems.errors import InputError
 
@@ -57,34 +63,37 @@ def plain_list(header: Header, reading: Reading) -> Table | None:
         described = any(map(headings.ATTRIBUTE.occurs_in, titles))
         numeric = [header.holds(column, NUMBER) for column in ends]
         codes = all(key.isdigit() for key in origins | targets) and len(columns) == 3
-        if described or not (origins & targets) - {""} or (any(numeric) and not codes):
+        shared = len((origins & targets) - {""})
+        # Three rows of three numbers are a matrix.
+        is_coded = codes and len(rows) > 3 and 2 * shared >= len(targets)
+        if (
+            described
+            or not (shared or headings.FLOW.sums_up(header.title(amount)))
+            or (any(numeric) and not is_coded)
+        ):
             return None
-        if headings.PRODUCT.occurs_in(titles[0]) or not header.holds(ends[1], TEXT + codes):
+        if headings.PRODUCT.occurs_in(titles[0]) or not header.holds(
+            ends[1], NUMBER if codes else TEXT
+        ):
             return None
     return _table(header, ends, reading, certain=False)
 
 
 def _table(header: Header, ends: list[int], reading: Reading, *, certain: bool) -> Table:
     likely = likely_quantities(header, ends)
-    measured = [header.title(column) for column in likely] or _distances(header)
+    measured = [header.title(column) for column in likely] or other_measures(header, ends)
     read = partial(_read, header, ends, reading)
-    try:
-        rows, _ = record_rows(header, ends, likely[:1])
-    except InputError:  # It is raised again if this table is chosen.
-        rows = header.first_rows()
-    return Table(header.sheet, header.box(rows), certain, read, " ".join(measured[:1]))
-
-
-def _distances(header: Header) -> list[str]:
-    return list(filter(headings.DISTANCE.occurs_in, map(header.title, header.columns)))
+    return Table(
+        header.sheet, record_box(header, ends, likely[:1]), certain, read, " ".join(measured[:1])
+    )
 
 
 def _read(header: Header, ends: list[int], reading: Reading) -> Chart:
     sheet = header.sheet
     column = quantity_column(header, ends, reading)
-    if column is None and reading.quantity is None and (distances := _distances(header)):
+    if column is None and reading.quantity is None and (others := other_measures(header, ends)):
         raise InputError(
-            f"{sheet.place} lists '{distances[0]}', but no flows. Name the column of flows with "
+            f"{sheet.place} lists '{others[0]}', but no flows. Name the column of flows with "
             f"--quantity, or count each row once with --quantity none."
         )
     rows, passed = record_rows(header, ends, [] if column is None else [column])
@@ -101,7 +110,7 @@ def _read(header: Header, ends: list[int], reading: Reading) -> Chart:
 def _indices(header: Header, rows: Ints, ends: list[int], stations: Stations) -> Ints:
     """Each row's two stations. A spelling is looked at only where it first stands."""
     sheet = header.sheet
-    codes = sheet.codes[np.ix_(rows, ends)]
+    codes = sheet.codes[crossing(rows, ends)]
     firsts = np.full(len(sheet.values), codes.size)
     np.minimum.at(firsts, codes.ravel(), np.arange(codes.size))
     table = np.zeros(len(sheet.values), np.int64)

@@ -30,7 +30,7 @@ class Axis:
 def are_sums(line: Floats, others: Floats) -> bool:
     """Whether a line holds the sums of the other lines, as far as rounding allows."""
     sums = np.nansum(others, axis=0)
-    return np.count_nonzero(sums) > 1 and bool(np.allclose(line, sums, rtol=0.002, atol=0))
+    return bool(np.count_nonzero(sums) > 1 and np.allclose(line, sums, rtol=0.002, atol=0))
 
 
 def ends_in_totals(values: Floats) -> bool:
@@ -53,7 +53,7 @@ def station_lines(
     first, last = min(axis.partners), max(axis.partners)
     inner = [line for line in range(first, last + 1) if not _is_aside(axis, values, line)]
     kept, notes = list(inner), []
-    left_out = [line for line in range(first, last + 1) if line not in set(inner)]
+    left_out = sorted({*range(first, last + 1)} - {*inner})
     for side in (range(last + 1, len(values)), range(first - 1, -1, -1)):
         for line in side:
             if not _is_station(axis, values, line, kept, trusted=open_ended or settled):
@@ -85,9 +85,9 @@ def _is_station(axis: Axis, values: Floats, line: int, kept: list[int], *, trust
     if headings.TOTAL.occurs_in(label) or are_sums(own, others) or _is_text(own):
         return False
     if not label:
-        # Unless it repeats no sum, a line without a label is a station that has lost its name.
-        return trusted and np.count_nonzero(own) > 0
-    if headings.ATTRIBUTE.sums_up(label):
+        # With a station on the other axis only, this is likely that station, short of its name.
+        return trusted and bool(own.any())
+    if headings.ATTRIBUTE.sums_up(label) or headings.SERIAL.sums_up(label):
         return False
     if headings.TERMINAL.occurs_in(label) or trusted:
         return True

@@ -54,6 +54,7 @@ def _read(grid: Grid, reading: Reading) -> Chart:
     else:
         every = [*range(len(down.labels))], [*range(len(across.labels))]
         names, layout, notes = _joined(down, across, *every)
+        notes.append("Warning: no label is on both axes, so each was read as another station.")
     check_stations(len(names) or len(layout[0]), sheet.place)
     check_rows(grid, numbers.values, [*layout[0]], [*layout[1]], reading)
     flows = _flows(numbers, layout, len(names) or len(layout[0]))
@@ -158,12 +159,14 @@ def _misspellings(down: Axis, across: Axis, layout: Layout, reading: Reading) ->
             same_digits = re.findall(r"\d+", one) == re.findall(r"\d+", other)
             alike = same_digits and SequenceMatcher(None, one[:80], other[:80]).ratio() >= 0.75
             pair = f"{down.name(row)} and {across.name(column)}"
-            if alike and reading.shape is None and not headings.TERMINAL.occurs_in(one):
+            ends = all(map(headings.TERMINAL.occurs_in, (down.labels[row], across.labels[column])))
+            suspect = alike or (row_place == column_place and not ends)
+            if suspect and reading.shape is None and (same_digits or not re.search(r"\d", one)):
                 raise InputError(
                     f"{down.sheet.place}: {pair} are each on one axis only. If they are one "
                     f"station, spell them alike. If they are two, give --shape matrix."
                 )
-            if alike or row_place == column_place:
+            if suspect:
                 notes.append(f"Warning: {pair} were read as two stations.")
     return notes[:5]
 

@@ -21,6 +21,8 @@ def likely_quantities(header: Header, taken: Collection[int]) -> list[int]:
     """The columns with the best claim to be the quantity."""
     claims = {c: _claim(header, c) for c in header.columns if c not in taken}
     best = max(claims.values(), default=_NEVER)
+    if best == _NEVER and header.holds(header.columns.stop, NUMBER):
+        return [header.columns.stop]  # Its heading is missing, or stands a row higher.
     return [column for column, claim in claims.items() if claim == best != _NEVER]
 
 
@@ -35,15 +37,33 @@ def _claim(header: Header, column: int) -> int:
     numeric = header.holds(column, NUMBER)
     if headings.FLOW.occurs_in(subject) and (numeric or headings.FLOW.sums_up(title)):
         return _FLOW
-    per_load = {"size", "capacity"} & {*headings.words(title)} or headings.BATCH.occurs_in(title)
+    per_load = _is_per_load(title)
     if headings.QUANTITY.occurs_in(title) and not per_load:
         return _QUANTITY if numeric or headings.QUANTITY.sums_up(title) else _NEVER
     if not numeric or headings.SERIAL.sums_up(title):
         return _NEVER
     if per_load:
         return _BATCH
-    described = any(each.occurs_in(title) for each in (headings.PRODUCT, headings.ATTRIBUTE))
-    return _UNKNOWN if (title or header.blank) and not described else _NEVER
+    # 'Part' and 'Part no.' identify a product, but 'Parts' past the first column counts them.
+    counts = column != header.columns[0] and {"parts", "items", "jobs"} & {*headings.words(title)}
+    described = headings.ATTRIBUTE.occurs_in(subject) or headings.PRODUCT.occurs_in(title)
+    return _UNKNOWN if (title or header.blank) and (counts or not described) else _NEVER
+
+
+def _is_per_load(title: str) -> bool:
+    sized = re.search(r"(?i)size|capacity|(per|/)[ _]?(load|trip|pallet|move|container)", title)
+    return bool(sized) or headings.BATCH.occurs_in(title)
+
+
+def other_measures(header: Header, taken: Collection[int]) -> list[str]:
+    """The headings of numbers that are not times and do not identify the row."""
+    plain = (headings.SERIAL, headings.PRODUCT, headings.STATION, headings.FROM, headings.TO)
+    titles = [header.title(c) for c in header.columns if c not in taken and header.holds(c, NUMBER)]
+    return [
+        title
+        for title in filter(None, titles)
+        if not headings.TIME.occurs_in(title) and not any(each.sums_up(title) for each in plain)
+    ]
 
 
 def quantity_column(header: Header, taken: Collection[int], reading: Reading) -> int | None:
@@ -82,7 +102,11 @@ def read_quantities(
     unused = [header.title(c) for c in header.columns if c != column and c not in taken]
     notes = [f"Left out: the columns {listed(filter(None, unused))}."] if any(unused) else []
     if column is None:
-        return np.ones(len(rows)), ["There is no column of quantities: each row counts 1.", *notes]
+        if reading.quantity is None and (others := other_measures(header, taken)):
+            notes.append(f"Warning: if the quantity is among {listed(others)}, give --quantity.")
+        return np.ones(len(rows)), ["There is no quantity, so each row counts 1.", *notes]
+    for title in filter(_is_per_load, unused):
+        notes.append(f"Warning: the quantities are neither multiplied nor divided by '{title}'.")
     numbers = read_numbers(sheet, rows, [column], reading.decimal)
     numbers.check()
     title = f"'{header.title(column)}'" if header.title(column) else column_letters(column)

@@ -8,6 +8,7 @@ from tandem_mip.files.reading import Reading
 from tandem_mip.files.records import overflow
 from tandem_mip.files.sheets.cells import BLANK, NUMBER
 from tandem_mip.files.sheets.numbers import read_numbers
+from tandem_mip.files.sheets.sheet import crossing
 from tandem_mip.problems.arrays import Floats
 
 
@@ -38,7 +39,9 @@ def check_rows(
     short = lengths <= max(columns)
     is_triangle = (np.diff(lengths) == 1).all()
     # Some programs drop the blank cells at the end of a row, but then blanks occur elsewhere too.
-    blanks = (sheet.kinds[np.ix_(rows, columns)] == BLANK) & (np.array(columns) < lengths[:, None])
+    blanks = (sheet.kinds[crossing(rows, columns)] == BLANK) & (
+        np.array(columns) < lengths[:, None]
+    )
     if short.any() and not is_triangle and not blanks.any():
         row = int(rows[short][0])
         cause = "this row ends early, so its numbers may be in the wrong columns. Fill it with 0"

@@ -6,19 +6,23 @@ from collections.abc import Sequence
 # From the surest separator to the one likeliest to be part of a name.
 _SEPARATORS = [
     re.compile(pattern)
-    for pattern in (r"[-=–—]*>+|[→⇒➔➜⟶]", r"[;|；]", r"[,，、]", r" [-–—] ", r"[-–—]", "/", " ")
+    for pattern in (r"[-=–—]*>+|[→⇒➔➜⟶]", r"[;|；]", r" [-–—] ", r"[,，、]", r"[-–—]", "/", " ")
 ]
+_STEP_TIME = re.compile(r"(?<=\w) ?\(\d+([.,]\d+)?( ?(s|min|h))?\)")
 _DATE = re.compile(r"\d{4}-\d\d-\d\d.*|\d\d?/\d\d?/\d{4}.*")
 
 
 def split_routes(texts: Sequence[str]) -> list[list[str]]:
     """Each route's steps. The column as a whole decides what separates them."""
     texts = [text[1:-1] if text[:1] + text[-1:] in ("[]", "()") else text for text in texts]
+    texts = [_STEP_TIME.sub("", text) for text in texts]
     uses = [sum(bool(each.search(text)) for text in texts) for each in _SEPARATORS]
     if not any(uses):
         lettered = all(re.fullmatch("[A-Z]*", text) for text in texts)
         return [list(text) if lettered else _steps(_SEPARATORS[0], text) for text in texts]
     usual = next(each for each, n in zip(_SEPARATORS, uses, strict=True) if 3 * n >= max(uses))
+    if uses[-1] and all(re.fullmatch(r"([A-Za-z]+-\d+ ?)*", text) for text in texts):
+        usual = _SEPARATORS[-1]  # As in 'M-1 M-2'.
     routes = [_steps(usual, text) for text in texts]
     known = {step.casefold() for route in routes if len(route) > 1 for step in route}
     return [[part for step in route for part in _parts(step, known, route)] for route in routes]

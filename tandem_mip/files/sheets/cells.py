@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple, Self
 
 from tandem_mip.files.names import clean, visible
@@ -55,6 +56,10 @@ def plain_digits(text: str) -> str:
 def form_of(cell: Cell) -> int:
     if not isinstance(cell, str):
         return TEXT if isinstance(cell, Flaw) else NUMBER
+    # A chart may hold a million different decimals, and this is faster than the pattern.
+    whole, _, decimals = cell.partition(".")
+    if decimals.isdecimal() and whole.isdecimal() and len(decimals) != 3 and cell.isascii():
+        return POINTED
     if not (match := _NUMBER.fullmatch(cell)):
         text = plain_digits(cell)
         if not (match := _NUMBER.fullmatch(text)):
@@ -73,6 +78,7 @@ def column_letters(column: int) -> str:
     return (column_letters(ahead - 1) if ahead else "") + chr(ord("A") + last)
 
 
+@lru_cache(maxsize=4096)
 def column_index(letters: str) -> int:
     return sum(26**power * (ord(c) - 64) for power, c in enumerate(reversed(letters.upper()))) - 1
 

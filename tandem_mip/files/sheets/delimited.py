@@ -51,8 +51,11 @@ def _separators(text: str) -> list[str]:
     lines = _sample(text)
     uses = {each: sum(each in line for line in lines) for each in "\t;|,"}
     likely = [each for each in uses if 2 * uses[each] >= max(*uses.values(), 1)]
-    spaces = [" "] if 2 * max(uses[each] for each in ";|") <= len(lines) else []
-    return sorted(likely, key=lambda each: -uses[each]) + spaces
+    # Between spaces, a comma can only be part of a number.
+    parted = sum(bool(re.search(r"[;|]|(?<!\d),|,(?!\d)", line)) for line in lines)
+    spaced = sum(" " in line.strip() for line in lines)
+    spaces = [" "] if 2 * parted <= len(lines) <= 2 * spaced else []
+    return sorted(likely or [","], key=lambda each: -uses[each]) + spaces
 
 
 def _count_words(text: str) -> int:

@@ -1,6 +1,8 @@
 """The numbers in a table, whichever decimal mark and thousands separator it uses."""
 
+from contextlib import suppress
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -11,13 +13,12 @@ from tandem_mip.files.sheets.cells import (
     NUMBER,
     POINTED,
     TEXT,
-    Cell,
     Flaw,
     address,
     plain_digits,
     spreadsheet_error,
 )
-from tandem_mip.files.sheets.sheet import Kinds, Lines, Sheet
+from tandem_mip.files.sheets.sheet import Kinds, Lines, Sheet, crossing
 from tandem_mip.problems.arrays import Bools, Floats
 from tandem_mip.problems.fields import LARGEST_NUMBER
 
@@ -63,7 +64,7 @@ class Numbers:
 
 
 def read_numbers(sheet: Sheet, rows: Lines, columns: Lines, decimal: str | None) -> Numbers:
-    codes = sheet.codes[np.ix_(rows, columns)]
+    codes = sheet.codes[crossing(rows, columns)]
     mark, notes = _decimal_mark(sheet, rows, columns, sheet.forms[codes], decimal)
     present = np.zeros(len(sheet.values), bool)
     present[codes] = True
@@ -71,13 +72,20 @@ def read_numbers(sheet: Sheet, rows: Lines, columns: Lines, decimal: str | None)
     marks = {NUMBER: ".", POINTED: ".", COMMAED: ",", AMBIGUOUS: mark}
     for form, own_mark in marks.items():
         chosen = np.flatnonzero(present & (sheet.forms == form))
-        table[chosen] = [_value(sheet.values[code], own_mark) for code in chosen.tolist()]
+        table[chosen] = _values([sheet.values[code] for code in chosen.tolist()], own_mark)
     return Numbers(sheet, rows, columns, table[codes], notes)
 
 
-def _value(cell: Cell, mark: str) -> float:
+def _values(cells: list[Any], mark: str) -> list[float]:
+    if mark == ".":
+        with suppress(ValueError):  # Most files have only numbers that Python can read.
+            return list(map(float, cells))
+    return [_value(cell, mark) for cell in cells]
+
+
+def _value(cell: str | float, mark: str) -> float:
     if not isinstance(cell, str):
-        return np.nan if isinstance(cell, Flaw) else cell
+        return cell
     text = cell if cell.isascii() and cell.isprintable() else plain_digits(cell)
     text = text.replace(",", "") if mark == "." else text.replace(".", "").replace(",", ".")
     return float(text.replace(" ", "").replace("'", ""))

@@ -13,6 +13,7 @@ _OFFICE, _STYLE, _TABLE, _TEXT = (
     for part in ("office", "style", "table", "text")
 )
 _CALC = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}"
+_HIDING = f"*[@{_TABLE}display='false']"
 _FLAWS = {"boolean": TRUTH, "date": DATE, "time": DATE}
 
 
@@ -37,9 +38,8 @@ def ods_sheets(archive: ZipFile, source: str) -> Iterator[Sheet]:
                 yield make_sheet(rows, f"{source}, sheet '{name}'", name=name, hidden=hidden)
                 earlier_cells += len(rows) * width
                 rows, height, width = [], 0, 0
-            elif element.tag == f"{_STYLE}style":
-                if any(part.get(f"{_TABLE}display") == "false" for part in element):
-                    hidden_styles.add(element.get(f"{_STYLE}name"))
+            elif element.tag == f"{_STYLE}style" and element.find(_HIDING) is not None:
+                hidden_styles.add(element.get(f"{_STYLE}name"))
 
 
 def _row(element: ElementTree.Element, source: str) -> list[Cell]:

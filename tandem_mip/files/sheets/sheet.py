@@ -4,11 +4,11 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import chain, count
+from itertools import chain, count, islice
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from tandem_mip.files.limits import check_cells
 from tandem_mip.files.names import name_key
@@ -101,30 +101,35 @@ class Sheet:
         return replace(self, codes=codes, area=area, lengths=np.full_like(self.lengths, self.width))
 
 
-def stretches(flags: NDArray[np.bool_]) -> list[range]:
+def crossing(rows: Lines, columns: Lines) -> tuple[Ints, Ints]:
+    """The index of the cells where these rows and columns meet."""
+    return np.asarray(rows, np.int64)[:, None], np.asarray(columns, np.int64)
+
+
+def stretches(flags: ArrayLike) -> list[range]:
     edges = np.flatnonzero(np.diff(flags, prepend=False, append=False))
     return [range(start, stop) for start, stop in edges.reshape(-1, 2).tolist()]
 
 
 def make_sheet(rows: Iterable[Sequence[Any]], place: str, **facts: Any) -> Sheet:
-    """The sheet with these rows, which are consumed one at a time and may differ in length."""
+    """The sheet with these rows, which are consumed a few at a time and may differ in length."""
     index: dict[Any, int] = defaultdict(count(1).__next__, {"": 0})
     widths: list[int] = []
 
-    def measured() -> Iterator[Sequence[Any]]:
-        widest = 1
-        for row in rows:
-            widths.append(len(row))
-            if len(row) > widest or not len(widths) % 256:
-                widest = max(widest, len(row))
-                check_cells(len(widths) * widest, place)
-            yield row
+    def batches() -> Iterator[Iterator[Any]]:
+        remaining, widest = iter(rows), 1
+        while batch := list(islice(remaining, 64)):
+            widths.extend(map(len, batch))
+            widest = max(widest, *widths[-len(batch) :])
+            check_cells(len(widths) * widest, place)
+            yield chain.from_iterable(batch)
 
-    flat = np.fromiter(map(index.__getitem__, chain.from_iterable(measured())), np.int32)
+    flat = np.fromiter(map(index.__getitem__, chain.from_iterable(batches())), np.int32)
     lengths = np.array([*widths, 0], dtype=np.int64)
     codes = np.zeros((len(lengths), lengths.max() + 1), np.int32)
     codes[np.arange(codes.shape[1]) < lengths[:, None]] = flat
-    values = [cell if isinstance(cell, str | float | int | Flaw) else DATE for cell in index]
+    plain = (str, float, int, Flaw)
+    values = [cell if isinstance(cell, plain) else DATE for cell in index]
     forms = np.fromiter(map(form_of, values), np.uint8, len(values))
     area = Box(0, 0, int(np.flatnonzero(lengths > 1).max(initial=0)), codes.shape[1] - 2)
     return Sheet(

@@ -20,14 +20,18 @@ from tandem_mip.files.sheets.sheet import Sheet, make_sheet
 
 Flaws = dict[tuple[int, int], Flaw]
 
+_FORMULA = rb"<f(?=[\s>/])(?:[^>]*/>|[^>]*>[^<]*</f>)"
 # What calls for a look at every cell. Each pattern starts with a literal, which is fast to find.
 _SIGNS = [
+    # An error or a truth value.
     re.compile(rb"t=[\"'][eb][\"']"),
-    re.compile(rb"<f[ >/]"),
-    re.compile(rb"<c(?:>| (?!r=\"))"),
-    re.compile(rb" r=\"(?![AB]?[A-Z]{0,2}[12]?\d{1,3}\")"),
-    re.compile(rb":c[ >]"),
+    # A formula with no value after it.
+    re.compile(_FORMULA + rb"(?!<v>[^<])"),
+    # A cell that is far out, or whose address is not in the usual place.
+    re.compile(rb"<c(?! r=\"[AB]?[A-Z]{1,2}[12]?\d{1,3}\")[\s>]"),
+    re.compile(rb":c[\s>]"),
 ]
+_COMPUTED = re.compile(_FORMULA + rb"<v>(?!0<|<)")
 
 
 def xlsx_sheets(data: bytes, archive: ZipFile, source: str, wanted: str | None) -> Iterator[Sheet]:
@@ -41,12 +45,13 @@ def xlsx_sheets(data: bytes, archive: ZipFile, source: str, wanted: str | None) 
     workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
     names = [each.name for each in workbook.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet]
     visible = {e.name for e in workbook.sheets_metadata if e.visible == SheetVisibleEnum.Visible}
+    never_opened = b'fullCalcOnLoad="1"' in archive.read("xl/workbook.xml")
     cells = 0
     for name in names:
         place = f"{source}, sheet '{name}'"
         rows = []
         if wanted not in names or name == wanted:
-            flaws = _flaws(archive.read(parts[name]), place)
+            flaws = _flaws(archive.read(parts[name]), place, never_opened=never_opened)
             rows = _rows(workbook.get_sheet_by_name(name), flaws)
         cells += sum(map(len, rows))
         check_cells(cells, source)
@@ -65,9 +70,11 @@ def _parts(archive: ZipFile) -> dict[str, str]:
     }
 
 
-def _flaws(xml: bytes, place: str) -> Flaws:
+def _flaws(xml: bytes, place: str, *, never_opened: bool) -> Flaws:
     flaws: Flaws = {}
-    if not any(sign.search(xml) for sign in _SIGNS):
+    # Some libraries save 0 for every formula, and leave the computing to a spreadsheet.
+    all_unsaved = never_opened and bool(re.search(_FORMULA, xml)) and not _COMPUTED.search(xml)
+    if not all_unsaved and not any(sign.search(xml) for sign in _SIGNS):
         return flaws
     height = width = 0
     for row, column, cell in _filled_cells(xml):
@@ -75,12 +82,15 @@ def _flaws(xml: bytes, place: str) -> Flaws:
             height, width = max(height, row + 1), max(width, column + 1)
             check_cells(height * width, place)
         kind = cell.get("t")
+        if kind not in ("e", "b") and len(cell) == 1 and not cell[0].tag.endswith("f"):
+            continue
         parts = {part.tag.rpartition("}")[2]: part.text for part in cell}
+        is_text = kind == "str" and "v" in parts  # Such a result may be empty.
         if kind == "e":
             flaws[row, column] = spreadsheet_error(parts.get("v") or "")
         elif kind == "b":
             flaws[row, column] = TRUTH
-        elif "f" in parts and not parts.get("v") and not (kind == "str" and "v" in parts):
+        elif "f" in parts and (all_unsaved or not (parts.get("v") or is_text)):
             flaws[row, column] = UNSAVED
     return flaws
 
