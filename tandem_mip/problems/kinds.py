@@ -10,8 +10,11 @@ from tandem_mip.problems.errors import InputError, unknown
 from tandem_mip.problems.flow import FlowProblem
 from tandem_mip.problems.multiload import MultiloadProblem
 from tandem_mip.problems.plant import Problem, with_notes
+from tandem_mip.problems.workload import WorkloadProblem
 
-KINDS: dict[str, type[Problem]] = {kind.kind: kind for kind in (FlowProblem, MultiloadProblem)}
+KINDS: dict[str, type[Problem]] = {
+    kind.kind: kind for kind in (FlowProblem, MultiloadProblem, WorkloadProblem)
+}
 
 # Rules that set a field without being one.
 _SHORTHANDS = {"delta": "eta", "cp": "capability", "cpk": "capability", "penalty": "vehicles"}
