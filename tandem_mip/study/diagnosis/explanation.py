@@ -32,10 +32,15 @@ def explained(result: Result, settings: Settings, watcher: Watcher | None) -> Re
         notes.append(
             size_reason(problem) or f"Try {other} for a design, or a proof that none exists."
         )
-    elif isinstance(problem, BalancedProblem) and problem.loops > 1:
-        if problem.eta is None and problem.max_size is None and problem.min_size <= 2:
-            notes.append(LOPSIDED)
+    elif _tends_to_be_lopsided(problem):
+        notes.append(LOPSIDED)
     return replace(result, notes=notes, suggestions=suggestions)
+
+
+def _tends_to_be_lopsided(problem: Problem) -> bool:
+    if not isinstance(problem, BalancedProblem) or problem.loops == 1:
+        return False
+    return problem.eta is None and problem.max_size is None and problem.min_size <= 2
 
 
 def _diagnose(

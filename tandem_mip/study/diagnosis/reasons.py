@@ -65,7 +65,7 @@ def _horizon_reasons(problem: BalancedProblem) -> Iterator[str]:
         )
         return
     # Each loop in turn takes the busiest station left, and as many more as that one allows.
-    placed, leaders = 0, []
+    placed, leaders = 0, list[int]()
     while placed < len(busiest) and len(leaders) < problem.loops:
         leaders.append(busiest[placed])
         placed += caps[leaders[-1]]

@@ -10,7 +10,6 @@ from tandem_mip.problems.balanced import eta_from_delta
 from tandem_mip.problems.design import Design
 from tandem_mip.problems.kinds import make_problem
 from tandem_mip.problems.plant import Problem
-from tandem_mip.problems.tables import number
 from tandem_mip.study.diagnosis.prober import Prober
 from tandem_mip.study.diagnosis.rules import Rule, rules_of, without
 
@@ -132,17 +131,12 @@ def _capability(problem: Problem, _rule: Rule, prober: Prober) -> Iterator[Remed
     def lowered(names: tuple[str, ...], step: int) -> Changes:
         return {name: round(wanted[name] * (1 - step / 10**4), 9) for name in names}
 
-    choices = {
-        ("cp",): "highest Cp",
-        ("cpk",): "highest Cpk",
-        ("cp", "cpk"): "highest pair in this ratio",
-    }
-    alone = False
-    for names, what in choices.items():
-        if len(names) == 1 or not alone:
-            if found := _least_step(problem, partial(lowered, names), 0, 10**4, prober):
-                alone = True
-                yield Remedy(what, *found)
+    def highest(what: str, *names: str) -> list[Remedy]:
+        found = _least_step(problem, partial(lowered, names), 0, 10**4, prober)
+        return [Remedy(f"highest {what}", *found)] if found else []
+
+    alone = highest("Cp", "cp") + highest("Cpk", "cpk")
+    yield from alone or highest("pair in this ratio", "cp", "cpk")
 
 
 def _workload(problem: Problem, rule: Rule, prober: Prober) -> Iterator[Remedy]:
@@ -154,7 +148,7 @@ def _workload(problem: Problem, rule: Rule, prober: Prober) -> Iterator[Remedy]:
         remark = (
             f"The vehicles are overloaded: the busiest in the best design found, on "
             f"{', '.join(busiest['stations'])}, has a workload of {best.objective:.4g}, which is "
-            f"{number(float(f'{best.objective - vars(problem)[rule.field]:.4g}'))} above the limit. "
+            f"{best.objective - vars(problem)[rule.field]:.4g} above the limit. "
             "Flows are read as loads per hour. If they are, use more loops or a higher speed."
         )
         if changed(problem, changes).score(best.design).feasible:

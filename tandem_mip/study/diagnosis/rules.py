@@ -66,7 +66,8 @@ def conflict(problem: Problem, prober: Prober) -> list[Rule]:
         needed = rule.field == "eta" and any(
             other.field == "capability" and other not in dropped for other in rules
         )
-        if not needed and not prober.out_of_time:
-            if prober.ask(without(problem, [*dropped, rule])).status == "infeasible":
-                dropped.append(rule)
+        if needed or prober.out_of_time:
+            continue
+        if prober.ask(without(problem, [*dropped, rule])).status == "infeasible":
+            dropped.append(rule)
     return [rule for rule in rules if rule not in dropped]
