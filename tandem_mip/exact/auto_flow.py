@@ -10,23 +10,20 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from functools import partial
 
-from tandem_mip.exact.counting import log_partitions
 from tandem_mip.exact.meter import Meter, StoppedError
 from tandem_mip.exact.placement import MOST_FLEETS, Placement
 from tandem_mip.exact.pricing.dolls import tied_order
 from tandem_mip.exact.resolution import Resolution
 from tandem_mip.exact.simple_bounds import simple_bound
 from tandem_mip.exact.tree import regimes
-from tandem_mip.heuristics import ils, ils_flow
+from tandem_mip.heuristics import ils
 from tandem_mip.heuristics.warm_start import warm_start
 from tandem_mip.problems.balanced import BalancedProblem
 from tandem_mip.problems.design import Design
 from tandem_mip.problems.limits import Limits, limits_of
 from tandem_mip.run import Run
 
-# Up to this many designs, placement is done before anything else has been loaded.
-FEW_DESIGNS = 30_000
-FIRST_NODES = 60_000
+NODES_BEFORE_ILS, NODES_BEFORE_TREE = 40_000, 120_000
 MOST_STATIONS = 150
 FIRST_TURN, LONGEST_TURN = 300_000, 2_000_000
 
@@ -41,10 +38,10 @@ def search(problem: BalancedProblem, run: Run) -> None:
         return
     rivals = Rivals(limits, run)
     with suppress(StoppedError):
-        log_fleets = problem.loops * math.log10(len(limits.gains))
-        if log_partitions(problem) + log_fleets > math.log10(FEW_DESIGNS):
-            warm_start(problem, run)
-        rivals.hand_over(rivals.place(run.objective, FIRST_NODES))
+        # Small problems and many sparse ones end here, before anything else has been loaded.
+        rivals.hand_over(rivals.place(run.objective, NODES_BEFORE_ILS))
+        warm_start(problem, run)
+        rivals.hand_over(rivals.place(run.objective, NODES_BEFORE_TREE))
         rivals.race()
 
 
@@ -83,9 +80,10 @@ class Rivals:
 
     def race(self) -> None:
         from tandem_mip.exact.tree.search import Tree
+        from tandem_mip.heuristics.ils_flow import Walk
 
         run, problem = self._run, self._limits.problem
-        walk = ils_flow.Walk(self._limits, run.rng.spawn(1)[0], run.halt)
+        walk = Walk(self._limits, run.rng.spawn(1)[0], run.halt)
         rounds = walk.rounds(run.best)
         # In units of the meter, a tabu step and a placement node cost about this much.
         cells = len(problem.stations) * problem.loops

@@ -34,14 +34,21 @@ def _compile(function: Function, **options: Any) -> Function:
     function.__qualname__ += "_" + _fingerprint(function)
     options |= {"nogil": True, "error_model": "numpy"}
     try:
-        return cast(Function, numba.njit(cache=True, **options)(function))
+        compiled = numba.njit(**{"cache": True} | options)(function)
     except RuntimeError:  # Neither the package nor the home folder is writable.
-        return cast(Function, numba.njit(**options)(function))
+        compiled = numba.njit(**options)(function)
+    if isinstance(compiled, numba.core.dispatcher.Dispatcher):
+        # Left alone, numba compiles a kernel again for each constant that another passes to it.
+        template = compiled.get_call_template
+        compiled.get_call_template = lambda types, named: template(
+            tuple(map(numba.types.unliteral, types)), named
+        )
+    return cast(Function, compiled)
 
 
 def kernel(function: Function) -> Function:
     """Compile a function on first use. It runs without the interpreter lock."""
-    return _compile(function)
+    return _compile(function, no_cfunc_wrapper=True)
 
 
 def inlined(function: Function) -> Function:
@@ -50,8 +57,12 @@ def inlined(function: Function) -> Function:
 
 
 def lean(function: Function) -> Function:
-    """An inlined kernel that makes no arrays, and so need not count references to any."""
-    return _compile(function, forceinline=True, no_cfunc_wrapper=True, _nrt=False)
+    """An inlined kernel that makes no arrays, and so need not count references to any.
+
+    A private one cannot be called from Python, which saves compiling an entry for it.
+    """
+    private = {"no_cpython_wrapper": True, "cache": False} if function.__name__[0] == "_" else {}
+    return _compile(function, forceinline=True, no_cfunc_wrapper=True, _nrt=False, **private)
 
 
 @intrinsic  # type: ignore[untyped-decorator]
