@@ -1,0 +1,86 @@
+"""Whole commands, each in a new process: start-up, large plants and large files. Unix only.
+
+python benchmarks/commands.py
+"""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+
+import tandem_mip as tm
+
+
+def timed(*arguments, **environment):
+    """The command's seconds, peak megabytes and output."""
+    began = time.perf_counter()
+    with subprocess.Popen(
+        [sys.executable, *map(str, arguments)],
+        stdout=subprocess.PIPE,
+        stderr=subprocess.DEVNULL,
+        env=os.environ | environment,
+    ) as process:
+        output = process.stdout.read()
+        usage = os.wait4(process.pid, 0)[2]
+    return time.perf_counter() - began, usage.ru_maxrss / 1024, output
+
+
+def command(*arguments, **environment):
+    return timed("-m", "tandem_mip", *arguments, **environment)
+
+
+def start_up(folder):
+    bare = min(timed("-c", "import numba")[0] for _ in range(5))
+    print(f"python -c 'import numba': {bare:.2f} s")
+    for line in ("--help", "solve P03", "solve P12"):
+        seconds = min(command(*line.split())[0] for _ in range(5))
+        print(f"{line}: {seconds:.2f} s ({seconds / bare:.1f}x)")
+    for index, line in enumerate(("solve P03", "solve P12", "solve example --problem workload")):
+        seconds = command(*line.split(), NUMBA_CACHE_DIR=str(folder / f"cache-{index}"))[0]
+        print(f"{line}, the first run ever: {seconds:.1f} s")
+
+
+def large_plants(folder):
+    for stations in (100, 250, 500, 1000):
+        plant = tm.generate(stations, loops=10, max_size=stations // 9, density=0.1)
+        tm.write(plant, folder / "plant.json")
+        seconds, megabytes, output = command(
+            "solve", folder / "plant.json", "--time-limit", 5, "--json"
+        )
+        result = json.loads(output)
+        print(
+            f"{stations} stations, limit 5 s: solve {result['seconds']:.2f} s, command {seconds:.1f} s, "
+            f"{megabytes:.0f} MB, {result['status']}, gap {100 * result['gap']:.0f}%"
+        )
+
+
+def large_chart(folder):
+    import xlsxwriter
+
+    plant = tm.generate(1000)
+    rows = [["", *plant.stations]]
+    rows += [
+        [name, *row]
+        for name, row in zip(plant.stations, plant.flows.astype(np.int64).tolist(), strict=True)
+    ]
+    (folder / "chart.csv").write_text("\n".join(",".join(map(str, row)) for row in rows))
+    with xlsxwriter.Workbook(folder / "chart.xlsx") as book:
+        sheet = book.add_worksheet()
+        for index, row in enumerate(rows):
+            sheet.write_row(index, 0, row)
+    for name in ("chart.csv", "chart.xlsx"):
+        seconds, megabytes, _ = command(
+            "convert", folder / name, "--loops", 10, "--out", folder / "c.json"
+        )
+        print(f"convert {name}, 1000 stations: {seconds:.2f} s, {megabytes:.0f} MB")
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        for part in (start_up, large_plants, large_chart):
+            part(Path(scratch))
