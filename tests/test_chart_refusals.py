@@ -46,6 +46,7 @@ def test_a_bad_flow_is_refused_by_its_address(tmp_path, text, place, cell):
         (",A,B,C / A,0,1,2 / ,3,0,4 / C,5,6,0", "A3: a station's name is missing"),
         (",A,B,C / A,0,1,2 / B,3,0,4 / ,5,6,0", "A4: a station's name is missing"),
         (",A,B, / A,0,1,2 / B,3,0,4 / C,5,6,0", "D1: a station's name is missing"),
+        (",,B,C / A,0,1,2 / B,3,0,4 / C,5,6,0", "B1: a station's name is missing"),
         (",A,B,C / A,0,1,200,2 / B,3,0,4 / C,5,6,0", "E2: this row has more cells"),
         (",A,B,C / A,0,1,2 / B,3,0,4 / C,5", "C4: this row ends early"),
         (",A,B,C / A,0,1,2 / B,0,4 / C,0", "D3: this row ends early"),

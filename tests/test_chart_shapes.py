@@ -81,12 +81,14 @@ LISTS = {
     "repeated headings": "from,to,trips / Saw,Mill,12 / Saw,Lathe,3 / from,to,trips / "
     "Mill,Lathe,12 / "
     "Lathe,Paint,15",
+    "an odd spelling first": LIST.replace("Saw,Mill,12 / Saw,Lathe", "Saw,Mill,12 / Saw,LATHE."),
     "no heading over the quantity": f"from,to, / {PAIRS}",
     "parts a day": f"From,To,Parts a day / {PAIRS}",
     "self and dashed rows": f"{LIST} / Saw,Saw,9 / Paint,Saw,-",
     "stations below": f"{LIST} /  / name,x,y / Saw,1,2 / Mill,3,4",
     "parameters below": f"{LIST} /  / Speed,20,m/min / Shifts,2",
     "distances below": f"{LIST} /  / from,to,distance / Saw,Mill,70 / Mill,Paint,80",
+    "distances below a title": f"{LIST} /  / Distances (m) / Saw,Mill,70 / Mill,Paint,80",
     "a matrix of distances below": f"{LIST} /  / Distance{DISTANCES}",
     "stations beside": "from,to,trips,,name,area / Saw,Mill,12,,Saw,4 / Saw,Lathe,3,,Mill,5 / "
     "Mill,Lathe,12,,, / Lathe,Paint,15,,,",

@@ -10,6 +10,7 @@ import zipfile
 import numpy as np
 import openpyxl
 import pytest
+import xlsxwriter
 
 import tandem_mip as tm
 from tests.fixtures.sheets import ods_row, write_csv, write_ods_xml
@@ -88,6 +89,17 @@ def one_wide_row(folder):
     return write_csv(folder / "ragged.csv", [[1, 1]] * 5000 + [[1] * 50_000])
 
 
+def a_large_matrix(folder):
+    (path := folder / "matrix.csv").write_text(("1," * 2499 + "1\n") * 2500)
+    return path
+
+
+def one_text_in_every_cell(folder):
+    with xlsxwriter.Workbook(path := folder / "text.xlsx") as book:
+        book.add_worksheet().write_column(0, 0, ["x" * 32_000] * 40_000)
+    return path
+
+
 def a_long_list(folder):
     rows = ([f"M{station}", f"M{station + 1}", 1] for station in range(2000))
     return write_csv(folder / "list.csv", [["from", "to", "flow"], *rows])
@@ -101,6 +113,8 @@ def a_long_list(folder):
         (a_far_cell, "limit of 13,000,000 cells"),
         (repeated_cells, "limit of 13,000,000 cells"),
         (one_wide_row, "limit of 13,000,000 cells"),
+        (a_large_matrix, "limit is 2,000 stations"),
+        (one_text_in_every_cell, "limit of 100 MB"),
         (a_long_list, "2,001 stations, and the limit is 2,000"),
     ],
 )

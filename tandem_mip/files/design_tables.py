@@ -104,8 +104,7 @@ def _station_rows(
     escaped = {defused(name): name for name in problem.stations} if sheet.separator else {}
     started = False
     for row in range(header.row + 1, sheet.height):
-        cell = sheet.cell(row, names)
-        text = cell if isinstance(cell, str) else sheet.text(row, names)
+        text = sheet.spelling(row, names)
         found = [roster.find(each) for each in (escaped.get(text, text), text.strip()[1:])]
         index = found[1] if found[0] is None and text.strip().startswith("'") else found[0]
         if index is not None:

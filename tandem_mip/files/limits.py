@@ -41,6 +41,15 @@ def check_cells(count: int, what: str) -> None:
         )
 
 
+def check_square(height: int, width: int, what: str) -> None:
+    """A table this large in both directions is a matrix of too many stations, totals and all."""
+    if min(height, width) > MAX_STATIONS + 20:
+        raise InputError(
+            f"{what} has {height:,} rows of {width:,} cells, "
+            f"and the limit is {MAX_STATIONS:,} stations."
+        )
+
+
 def check_stations(count: int, what: str) -> None:
     if count > MAX_STATIONS:
         raise InputError(f"{what} has {count:,} stations, and the limit is {MAX_STATIONS:,}.")

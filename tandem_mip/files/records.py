@@ -6,8 +6,8 @@ from functools import reduce
 
 import numpy as np
 
-from tandem_mip.files.headings import TOTAL, words
-from tandem_mip.files.names import listed, name_key
+from tandem_mip.files.headings import DISTANCE, TOTAL, words
+from tandem_mip.files.names import name_key
 from tandem_mip.files.sheets.cells import BLANK, NUMBER, TEXT, Box, cell_label
 from tandem_mip.files.sheets.sheet import Sheet, stretches
 from tandem_mip.problems.arrays import Bools, Ints
@@ -146,7 +146,7 @@ def _starts_table(
     """Whether a row that follows a gap holds headings, and not another record."""
     sheet, kinds = header.sheet, header.sheet.kinds
     if (kinds[row, header.columns] >= TEXT).sum() < 2:
-        return False
+        return DISTANCE.sums_up(sheet.text(row, _first_filled(header, row)))
     before = slice(max(first, row - 2000), row)
     seen = np.unique(sheet.codes[before, names]).tolist()
     keys = {name_key(cell_label(sheet.values[code])) for code in seen} - {""}
@@ -190,8 +190,16 @@ def overflow(sheet: Sheet, row: int, column: int) -> InputError:
 def _passed_note(header: Header, rows: Ints) -> list[str]:
     if not len(rows):
         return []
-    texts = [
-        f"{row + 1}: {next(filter(None, (header.sheet.text(row, c) for c in header.columns)))}"
-        for row in rows[:100].tolist()
+    firsts = [
+        f"{row + 1} ('{header.sheet.text(row, _first_filled(header, row)):.40}')"
+        for row in rows[:6].tolist()
     ]
-    return [f"Left out, as totals or remarks: row{'s' * (len(rows) > 1)} {listed(texts)}."]
+    more = f" and {len(rows) - 6} more" * (len(rows) > 6)
+    return [
+        f"Left out, as totals or remarks: row{'s' * (len(rows) > 1)} {', '.join(firsts)}{more}."
+    ]
+
+
+def _first_filled(header: Header, row: int) -> int:
+    start = header.columns.start
+    return start + int((header.sheet.kinds[row, start:] != BLANK).argmax())

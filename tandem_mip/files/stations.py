@@ -1,7 +1,8 @@
 """The names, positions and times in a stations file, joined to a plant's flows."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,7 @@ from tandem_mip.files.sheets.cells import COMMAED, POINTED, TEXT, address, colum
 from tandem_mip.files.sheets.frames import frame_sheet, is_frame
 from tandem_mip.files.sheets.numbers import read_numbers
 from tandem_mip.files.sheets.opening import open_sheets
+from tandem_mip.files.sheets.sheet import Sheet
 from tandem_mip.files.station_tables import StationTable, find_station_tables
 from tandem_mip.problems.errors import InputError, unknown
 
@@ -41,7 +43,7 @@ def read_stations(
     found, notes = record_rows(table.header, [table.names], list(columns.values()))
     check_stations(len(found), sheet.place)
     rows = _named_rows(table, found.tolist(), roster)
-    if named or all(roster.find(name) is not None for name in rows):
+    if named or 2 * table.matches > len(stations):
         rows, more = _matched(table, rows, roster, complete=complete)
     else:
         rows, more = _in_order(table, rows, len(stations))
@@ -57,12 +59,15 @@ def read_stations(
 
 
 def _table(source: Any, roster: Roster, reading: Reading) -> StationTable:
+    versions: Iterable[list[Sheet]]
     if is_frame(source):
-        label, versions = "the data frame of stations", iter([[frame_sheet(source)]])
+        label, versions = "the data frame of stations", [[frame_sheet(source)]]
     else:
-        own = Reading(reading.stations_sheet, reading.stations_range, encoding=reading.encoding)
         label, data = str(source), read_bytes(Path(source))
-        own = replace(own, encoding=None) if _is_utf8(data) else own
+        # --encoding may be meant for the chart alone.
+        is_utf8 = data.decode(errors="ignore").encode() == data
+        encoding = None if is_utf8 else reading.encoding
+        own = Reading(reading.stations_sheet, reading.stations_range, encoding=encoding)
         versions = open_sheets(data, label, own, roster.names)
     tables = [table for sheets in versions for table in find_station_tables(sheets, roster)]
     if not tables:
@@ -82,21 +87,14 @@ def _table(source: Any, roster: Roster, reading: Reading) -> StationTable:
     return best
 
 
-def _is_utf8(data: bytes) -> bool:
-    """--encoding may be meant for the chart alone."""
-    return data.decode(errors="ignore").encode() == data
-
-
 def _named_rows(table: StationTable, found: list[int], roster: Roster) -> dict[str, int]:
-    """The row of each name, with those of known stations whose numbers are all missing."""
+    """The row of each station, under the plant's own spelling of its name."""
     sheet = table.header.sheet
     rows: dict[str, int] = {}
     seen: dict[int | str, int] = {}
     for row in found:
         name = sheet.station(row, table.names)
-        index = roster.find(
-            str(cell) if isinstance(cell := sheet.cell(row, table.names), str) else name
-        )
+        index = roster.find(sheet.spelling(row, table.names))
         first = seen.setdefault(name_key(name) if index is None else index, row)
         if first != row:
             cause = f"the name '{name}' is a duplicate of {address(first, table.names)}"
@@ -113,7 +111,7 @@ def _matched(
     missing = [name for name in roster.names if name not in rows]
     extra = {name: row for name, row in rows.items() if roster.find(name) is None}
     if missing and extra:
-        name = max(extra, key=lambda each: "mean" in str(unknown("", each, missing[:50])))
+        name = next(iter(get_close_matches(missing[0], extra, 1, 0.4) or extra))
         suggestion = unknown("station", name, missing)
         raise sheet.error(
             extra[name], table.names, f"{suggestion} There is no row for {listed(missing)}"

@@ -1,5 +1,6 @@
 """A table that may hold the flows, and the chart that it holds."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -64,15 +65,21 @@ class Stations:
         self._place = place
         self._by_key: dict[str, int] = {}
         self._by_spelling: dict[str, int] = {}
+        self._uses: Counter[str] = Counter()
 
-    def index(self, spelling: str) -> int:
+    def index(self, spelling: str, uses: int = 1) -> int:
+        """A station's number. Its name is its commonest spelling."""
         if spelling not in self._by_spelling:
             index = self._by_key.setdefault(name_key(spelling), len(self.names))
             if index == len(self.names):
                 self.names.append(spelling)
                 check_stations(index + 1, f"{self._place}, as far as it was read,")
             self._by_spelling[spelling] = index
-        return self._by_spelling[spelling]
+        index = self._by_spelling[spelling]
+        self._uses[spelling] += uses
+        if self._uses[spelling] > self._uses[self.names[index]]:
+            self.names[index] = spelling
+        return index
 
     def flows(self, origins: Ints, targets: Ints, amounts: Floats) -> Floats:
         count = len(self.names)

@@ -113,8 +113,8 @@ def _indices(header: Header, rows: Ints, ends: list[int], stations: Stations) ->
     codes = sheet.codes[crossing(rows, ends)]
     firsts = np.full(len(sheet.values), codes.size)
     np.minimum.at(firsts, codes.ravel(), np.arange(codes.size))
-    table = np.zeros(len(sheet.values), np.int64)
+    table, uses = np.zeros(len(sheet.values), np.int64), np.bincount(codes.ravel())
     for place in np.sort(firsts[firsts < codes.size]).tolist():
         name = sheet.station(int(rows[place // 2]), ends[place % 2])
-        table[codes.flat[place]] = stations.index(name)
+        table[codes.flat[place]] = stations.index(name, int(uses[codes.flat[place]]))
     return table[codes]

@@ -12,17 +12,14 @@ from tandem_mip.files.charts.chart import Chart, Table, diagonal_note
 from tandem_mip.files.charts.grids import Grid
 from tandem_mip.files.charts.margins import Axis, ends_in_totals, station_lines
 from tandem_mip.files.charts.ragged import check_rows
-from tandem_mip.files.limits import check_stations
+from tandem_mip.files.limits import check_square, check_stations
 from tandem_mip.files.names import Roster, listed, name_key
 from tandem_mip.files.reading import Reading
 from tandem_mip.files.sheets.cells import TEXT, address
 from tandem_mip.files.sheets.numbers import Numbers, read_numbers
 from tandem_mip.problems.arrays import Floats
 from tandem_mip.problems.errors import InputError
-from tandem_mip.problems.plant import MAX_STATIONS
 
-MATRIX = "from-to matrix"
-_MOST_MARGINS = 20
 _DIAGONAL_MARK = re.compile(r"[x×\\/*#■•∞]+|n/?a", re.IGNORECASE)
 
 # For the rows and then the columns: the station of each line that is one.
@@ -42,8 +39,7 @@ def _read(grid: Grid, reading: Reading) -> Chart:
             f"{sheet.place}: the first row and column of {grid.box} may be station numbers or "
             f"flows. Give --labels yes or --labels no."
         )
-    if len(grid.rows) > MAX_STATIONS + _MOST_MARGINS:
-        check_stations(len(grid.rows), sheet.place)
+    check_square(len(grid.rows), len(grid.columns), sheet.place)
     numbers = read_numbers(sheet, grid.rows, grid.columns, reading.decimal)
     down, across = _axes(grid)
     square = len(grid.rows) == len(grid.columns)
@@ -62,7 +58,7 @@ def _read(grid: Grid, reading: Reading) -> Chart:
     if sheet.separator is None and numbers.notes:
         notes += numbers.lost_marks()
     notes += numbers.notes + direction + diagonal_note(flows)
-    return Chart(MATRIX, names, flows.T if turned else flows, grid.box, notes)
+    return Chart("from-to matrix", names, flows.T if turned else flows, grid.box, notes)
 
 
 def _axes(grid: Grid) -> tuple[Axis, Axis]:

@@ -20,9 +20,10 @@ def check_rows(
     rows = np.array([grid.rows[line] for line in row_lines])
     columns = [grid.columns[line] for line in column_lines]
     if grid.label_row is not None:
-        unheaded = sorted({*range(min(columns), max(columns))} - {*grid.columns})
-        # A last heading that is missing leaves one column fewer than rows.
-        unheaded += [beyond] * (len(columns) < len(rows) and beyond == max(columns) + 1)
+        # A first or last heading that is missing leaves fewer columns than rows.
+        spare = int(len(columns) < len(rows))
+        span = range(max(min(columns) - spare, 0), max(columns) + spare + 1)
+        unheaded = sorted({*span} - {*grid.columns, grid.label_column})
         for column in unheaded:
             line = read_numbers(sheet, rows, [column], reading.decimal).values[:, 0]
             if np.nan_to_num(line).any() and not are_sums(line, values[row_lines].T):

@@ -3,6 +3,8 @@
 import re
 from functools import partial
 
+import numpy as np
+
 from tandem_mip.files import headings
 from tandem_mip.files.charts.chart import Chart, Table, routing_chart
 from tandem_mip.files.charts.quantities import likely_quantities, quantity_column, read_quantities
@@ -15,7 +17,7 @@ from tandem_mip.files.charts.steps import (
 )
 from tandem_mip.files.reading import Reading
 from tandem_mip.files.records import Header, record_box, record_rows
-from tandem_mip.files.sheets.cells import TEXT
+from tandem_mip.files.sheets.cells import BLANK, TEXT, address
 from tandem_mip.files.sheets.sheet import Sheet, crossing
 from tandem_mip.problems.arrays import Ints
 
@@ -96,6 +98,11 @@ def _read(header: Header, steps: list[int], reading: Reading) -> Chart:
         if not route:
             raise sheet.error(row, steps[0], "this product has no route")
     amounts, notes = read_quantities(header, rows, column, steps, reading)
+    filled = sheet.kinds[crossing(rows, steps)] != BLANK
+    for row, place in np.argwhere(filled[:, :-1] < filled[:, 1:])[:1]:
+        passed.append(
+            f"Warning: a route skips the blank step in {address(rows[row], steps[place])}."
+        )
     return routing_chart(sheet, header.box(rows), routes, amounts.tolist(), notes + passed)
 
 

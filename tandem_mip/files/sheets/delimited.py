@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import chain, islice
 
-from tandem_mip.files.limits import MAX_CELLS, check_cells
+from tandem_mip.files.limits import MAX_CELLS, check_cells, check_square
 from tandem_mip.files.names import name_key
 from tandem_mip.files.sheets.sheet import Sheet, make_sheet
 from tandem_mip.problems.errors import InputError
@@ -27,11 +27,11 @@ def text_sheets(
         raise InputError(f"{source} is empty.")
     if separator is None and (hint := _HINT.match(text)):
         separator = hint[1]
+    lines = max(1, *map(text.count, "\r\n"))
     for each in [separator] if separator else _separators(text):
-        if each == " ":
-            check_cells(_count_words(text), source)
-        else:
-            check_cells(text.count(each) + max(map(text.count, "\r\n")), source)
+        cells = _count_words(text) if each == " " else text.count(each) + lines
+        check_square(lines, cells // lines, source)
+        check_cells(cells, source)
         rows = _spaced_rows(text) if each == " " else _separated_rows(text, each, source)
         yield make_sheet(_with_corner(rows), source, separator=each, notes=notes)
 

@@ -58,22 +58,15 @@ def _workbook_sheets(data: bytes, source: str, wanted: str | None) -> Iterator[S
         return xls_sheets(data, source)
     archive = ZipFile(io.BytesIO(data))
     check_size(sum(part.file_size for part in archive.infolist()), f"Unpacked, {source}")
-    _check_parts(archive)
     if "xl/workbook.xml" in archive.namelist():
         from tandem_mip.files.sheets.xlsx import xlsx_sheets
 
-        return xlsx_sheets(data, archive, source, wanted)
+        return xlsx_sheets(archive, source, wanted)
     if "content.xml" in archive.namelist():
         from tandem_mip.files.sheets.ods import ods_sheets
 
         return ods_sheets(archive, source)
     raise InputError(f"{source} is an archive, but not an XLSX or ODS workbook.")
-
-
-def _check_parts(archive: ZipFile) -> None:
-    """A part that is larger than it claims fails its checksum here, before Calamine unpacks it."""
-    if (damaged := archive.testzip()) is not None:
-        raise ValueError(f"{damaged} fails its checksum")
 
 
 def _named(sheets: list[Sheet], wanted: str, source: str) -> Sheet:

@@ -71,6 +71,11 @@ class Sheet:
     def text(self, row: int, column: int) -> str:
         return cell_label(self.cell(row, column))
 
+    def spelling(self, row: int, column: int) -> str:
+        """A cell's text to the letter."""
+        cell = self.cell(row, column)
+        return cell if isinstance(cell, str) else cell_label(cell)
+
     def key(self, row: int, column: int) -> str:
         return name_key(self.text(row, column))
 

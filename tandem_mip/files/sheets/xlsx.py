@@ -8,13 +8,14 @@ import io
 import posixpath
 import re
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import Any
 from xml.etree import ElementTree
 from zipfile import ZipFile
 
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from tandem_mip.files.limits import check_cells
+from tandem_mip.files.limits import check_cells, check_size
 from tandem_mip.files.sheets.cells import TRUTH, UNSAVED, Flaw, column_index, spreadsheet_error
 from tandem_mip.files.sheets.sheet import Sheet, make_sheet
 
@@ -31,18 +32,16 @@ _SIGNS = [
     re.compile(rb"<c(?! r=\"[AB]?[A-Z]{1,2}[12]?\d{1,3}\")[\s>]"),
     re.compile(rb":c[\s>]"),
 ]
+# Few cells hold the longest string, so taking all to hold it may pass the limit this many times.
+_TEXT_ALLOWANCE = 10
 _COMPUTED = re.compile(_FORMULA + rb"<v>(?!0<|<)")
 
 
-def xlsx_sheets(data: bytes, archive: ZipFile, source: str, wanted: str | None) -> Iterator[Sheet]:
+def xlsx_sheets(archive: ZipFile, source: str, wanted: str | None) -> Iterator[Sheet]:
     """Every worksheet. Those other than the `wanted` one are left empty."""
     parts = _parts(archive)
-    # Calamine reserves room for as many strings as the file claims to hold.
-    for name in archive.namelist():
-        if name.lower().endswith("sharedstrings.xml"):
-            claimed = re.search(rb"uniqueCount=.(\d+)", archive.read(name))
-            check_cells(int(claimed[1]) if claimed else 0, source)
-    workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
+    longest = _longest_string(archive, source)
+    workbook = CalamineWorkbook.from_filelike(_unpacked(archive))
     names = [each.name for each in workbook.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet]
     visible = {e.name for e in workbook.sheets_metadata if e.visible == SheetVisibleEnum.Visible}
     never_opened = b'fullCalcOnLoad="1"' in archive.read("xl/workbook.xml")
@@ -51,11 +50,37 @@ def xlsx_sheets(data: bytes, archive: ZipFile, source: str, wanted: str | None) 
         place = f"{source}, sheet '{name}'"
         rows = []
         if wanted not in names or name == wanted:
-            flaws = _flaws(archive.read(parts[name]), place, never_opened=never_opened)
+            xml = archive.read(parts[name])
+            # Calamine copies a shared string into each cell that has it.
+            check_size(longest * xml.count(b't="s"') // _TEXT_ALLOWANCE, f"The text of {place}")
+            flaws = _flaws(xml, place, never_opened=never_opened)
             rows = _rows(workbook.get_sheet_by_name(name), flaws)
         cells += sum(map(len, rows))
         check_cells(cells, source)
         yield make_sheet(rows, place, name=name, hidden=name not in visible)
+
+
+def _longest_string(archive: ZipFile, source: str) -> int:
+    longest = 0
+    for name in archive.namelist():
+        if name.lower().endswith("sharedstrings.xml"):
+            xml = archive.read(name)
+            # Calamine reserves room for as many strings as the file claims to hold.
+            claimed = re.search(rb"uniqueCount=.(\d+)", xml)
+            check_cells(int(claimed[1]) if claimed else 0, source)
+            ends = (match.end() for match in re.finditer(rb"si>", xml))
+            longest = max([longest, *(end - start for start, end in pairwise(ends))])
+    return longest
+
+
+def _unpacked(archive: ZipFile) -> io.BytesIO:
+    """A copy in which no part can turn out to be larger than the archive said."""
+    copy = io.BytesIO()
+    with ZipFile(copy, "w") as stored:
+        for name in dict.fromkeys(archive.namelist()):
+            stored.writestr(name, archive.read(name))
+    copy.seek(0)
+    return copy
 
 
 def _parts(archive: ZipFile) -> dict[str, str]:
