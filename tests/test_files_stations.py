@@ -54,6 +54,7 @@ def test_every_layout_gives_the_same_stations(tmp_path, text):
         (TABLE.replace("1.5", "1,5"), "E2: this row has more cells"),
         (f"name,x,width,time / {ROWS}", "only one of x and y"),
         (f"name,width,length,area / {ROWS}", "No table of stations"),
+        (f",width,length,area / {ROWS}", "No table of stations"),
         (f"name,setup time,run time,area / {ROWS}", "--stations-range"),
     ],
 )
@@ -83,6 +84,12 @@ def test_a_stations_file_names_the_stations_of_a_bare_matrix(tmp_path, text, nam
     problem = with_stations(tmp_path, text, "0,1,2 / 3,0,4 / 5,6,0")
     assert problem.stations == names
     assert problem.times is None or problem.times.tolist() == sorted(problem.times)
+
+
+@pytest.mark.parametrize("heading", ["name,x,y / ", ""])
+def test_stations_may_be_called_x_and_y(tmp_path, heading):
+    problem = with_stations(tmp_path, f"{heading}Y,1,2 / X,3,4", "from,to / X,Y")
+    assert problem.positions.tolist() == [[3, 4], [1, 2]]
 
 
 def test_a_lost_decimal_comma_is_warned_of(tmp_path):

@@ -7,7 +7,7 @@ from typing import Any
 
 from tandem_mip.files import headings
 from tandem_mip.files.names import Roster, listed, name_key
-from tandem_mip.files.records import MOST_HEADING_ROWS, Header, headers, heading_rows
+from tandem_mip.files.records import MOST_HEADING_ROWS, Header, heading_rows
 from tandem_mip.files.sheets.cells import BLANK, NUMBER, TEXT
 from tandem_mip.files.sheets.numbers import read_numbers
 from tandem_mip.files.sheets.sheet import Sheet
@@ -59,17 +59,24 @@ def table_loops(versions: Iterable[list[Sheet]], source: str, problem: Problem) 
 
 
 def _design_headers(sheet: Sheet) -> Iterator[tuple[Header, dict[str, int]]]:
+    """Each row of headings, with the column for each fact that is read back."""
     for row in heading_rows(sheet)[:MOST_HEADING_ROWS]:
-        for header in headers(sheet, row):
-            titles = {" ".join(headings.words(header.title(c))): c for c in header.columns[::-1]}
-            for role, words in (("station", headings.STATION), ("loop", headings.LOOP)):
-                fitting = [column for title, column in titles.items() if words.sums_up(title)]
-                titles |= {role: min(fitting)} if fitting and role not in titles else {}
-            if "station" in titles and "loop" in titles and titles["station"] != titles["loop"]:
-                whole = [*headers(sheet, row)][-1]
-                others = {" ".join(headings.words(whole.title(c))): c for c in whole.columns}
-                yield header, others | titles
-                break
+        header = Header(sheet, row, range(min(sheet.width, 100)))
+        columns: dict[str, int] = {}
+        for column in header.columns:
+            if sheet.kinds[row, column] == TEXT:
+                columns.setdefault(_fact(header.title(column)), column)
+        if "station" in columns and "loop" in columns:
+            yield header, columns
+
+
+def _fact(title: str) -> str:
+    said = headings.words(title)
+    if headings.LOOP.sums_up(title):
+        return "loop"
+    if headings.STATION.sums_up(title):
+        return "station"
+    return next((fact for fact in _VEHICLE if fact in said), " ".join(said))
 
 
 def _loops(header: Header, columns: dict[str, int], problem: Problem) -> list[dict[str, Any]]:

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from tandem_mip.files.decoding import decode
-from tandem_mip.files.limits import MAX_DEPTH, MAX_JSON_VALUES, read_bytes
+from tandem_mip.files.limits import MAX_DEPTH, MAX_JSON_VALUES
 from tandem_mip.problems.errors import InputError
 from tandem_mip.problems.plant import MAX_STATIONS
 
@@ -20,10 +20,6 @@ _JSON_START = re.compile(rb'[\xef\xbb\xbf\xff\xfe\0\s]*\{[\0\s]*["}]')
 
 def is_json(path: Path, data: bytes) -> bool:
     return path.suffix.lower() == ".json" or bool(_JSON_START.match(data))
-
-
-def read_json(path: Path) -> dict[str, Any]:
-    return parse_json(read_bytes(path), str(path))[0]
 
 
 def parse_json(

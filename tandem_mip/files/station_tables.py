@@ -62,14 +62,16 @@ def _tables(sheet: Sheet, roster: Roster) -> Iterator[StationTable]:
                 headed[header.row, table.names] = table
     yield from headed.values()
     widest = max(starts[:5], key=lambda header: len(header.columns), default=None)
-    if not headed and widest is not None and (table := _unheaded(widest, roster)):
+    matched = any(table.matches for table in headed.values())
+    if not matched and widest is not None and (table := _unheaded(widest, roster)):
         yield table
 
 
 def _roles(header: Header, roster: Roster) -> dict[str, list[int]]:
     """The columns of numbers whose headings fit each role best."""
     titles = {c: header.title(c) for c in header.columns[:100]}
-    if 2 * sum(roster.find(title) is not None for title in titles.values()) > len(titles):
+    others = [title for title in titles.values() if title.casefold() not in ("x", "y", "t")]
+    if 2 * sum(roster.find(title) is not None for title in others) > len(titles):
         return {}  # These are the headings of a matrix.
     roles = {}
     for role, vocabulary in _ROLES.items():
@@ -120,6 +122,8 @@ def _unheaded(first: Header, roster: Roster) -> StationTable | None:
     sheet, (names, *others) = first.sheet, first.columns
     if len(others) not in _UNHEADED or any(sheet.kinds[first.row, c] != NUMBER for c in others):
         return None
+    if others and (sheet.kinds[first.row - 1, others] == TEXT).all():
+        return None  # These numbers have headings, which say that they are something else.
     if sheet.key(first.row, names) == sheet.key(first.row + 1, names):
         return None  # Such as 'Station 1' and 'Station 2', split at their spaces.
     headed = not others and headings.STATION.sums_up(first.title(names))

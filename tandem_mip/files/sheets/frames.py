@@ -17,7 +17,7 @@ def is_frame(source: Any) -> bool:
 
 def frame_sheet(frame: Any) -> Sheet:
     """The frame as it would be saved: headings first, and the index unless it only counts rows."""
-    place = "The data frame"
+    place = "the data frame"
     check_cells(frame.size, place)
     if frame.index.nlevels > 1:
         frame = frame.reset_index(allow_duplicates=True)
