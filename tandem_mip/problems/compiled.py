@@ -65,6 +65,21 @@ def lean(function: Function) -> Function:
     return _compile(function, forceinline=True, no_cfunc_wrapper=True, _nrt=False, **private)
 
 
+def inner(function: Function) -> Function:
+    """A kernel that makes no arrays, and that Python must never call. It compiles much faster."""
+    return _compile(function, no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False)
+
+
+def allocating(function: Function) -> Function:
+    """An inner kernel that makes arrays. It may return them only to another such kernel."""
+    return _compile(function, no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=True)
+
+
+def pasted(function: Function) -> Function:
+    """An inner kernel that is compiled only as a part of its callers."""
+    return _compile(function, inline="always")
+
+
 @intrinsic  # type: ignore[untyped-decorator]
 def _read_afresh(_typing: Any, flag: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:

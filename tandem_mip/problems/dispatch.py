@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from tandem_mip.problems.arrays import Floats, Ints
-from tandem_mip.problems.compiled import inlined, kernel
+from tandem_mip.problems.compiled import allocating, inner, kernel, pasted
 from tandem_mip.problems.floor import FEFS, MAX, MSE, STTF, Floor
 from tandem_mip.problems.routes import find_route
 
@@ -14,7 +14,7 @@ PICK, DROP, SENT, RECEIVED = range(4)
 FLOW_TIE = 1e-14
 
 
-@inlined
+@inner
 def distance(points: Ints, one: int, other: int) -> int:
     """The rectilinear distance between two stations."""
     return int(abs(points[one, 0] - points[other, 0]) + abs(points[one, 1] - points[other, 1]))
@@ -40,7 +40,7 @@ def loop_shares(floor: Floor, members: Ints) -> tuple[float, float, int]:
     return loaded, floor.pace * empty, members[transfer]
 
 
-@kernel
+@inner
 def _inner_moves(floor: Floor, members: Ints, rates: Floats) -> float:
     """Fill each station's own rates, and return the loaded share of the moves inside the loop."""
     loaded = 0.0
@@ -57,7 +57,7 @@ def _inner_moves(floor: Floor, members: Ints, rates: Floats) -> float:
     return loaded
 
 
-@kernel
+@inner
 def _transfer_place(rates: Floats) -> int:
     """The first of the stations with the most flow to and from other loops."""
     most = scale = 0.0
@@ -70,7 +70,7 @@ def _transfer_place(rates: Floats) -> int:
     return place
 
 
-@kernel
+@allocating
 def _nearest_first_travel(
     points: Ints, members: Ints, rates: Floats, busy: float, scaled: bool
 ) -> float:
@@ -98,7 +98,7 @@ def _nearest_first_travel(
     return travel
 
 
-@inlined
+@inner
 def _sort(values: Ints) -> None:
     """Shell's sort, which compiles many times faster than NumPy's."""
     gap = len(values) // 6 + 1
@@ -112,7 +112,7 @@ def _sort(values: Ints) -> None:
         gap = (gap + 1) // 3
 
 
-@kernel
+@pasted
 def _forced_travel(points: Ints, members: Ints, rates: Floats) -> float:
     """The empty distance an hour under first encountered, first served, the better way round."""
     route = members.copy()

@@ -8,10 +8,10 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from tandem_mip.problems.arrays import Ints
-from tandem_mip.problems.compiled import inlined, kernel
+from tandem_mip.problems.compiled import inner, kernel
 
 
-@inlined
+@inner
 def turn(points: Ints, start: int, end: int, station: int) -> int:
     """1 if the station is left of the line from start to end, -1 if right, and 0 if on it."""
     run, rise = points[end, 0] - points[start, 0], points[end, 1] - points[start, 1]
@@ -24,7 +24,7 @@ def turn(points: Ints, start: int, end: int, station: int) -> int:
     return int(area > 0) - int(area < 0)
 
 
-@inlined
+@inner
 def _spans_meet(points: Ints, start: int, end: int, first: int, second: int) -> bool:
     """Whether the boxes around two segments share a point."""
     for axis in range(2):
@@ -83,7 +83,7 @@ def draw_box(points: Ints, stations: Ints, box: Ints) -> None:
         box[axis], box[axis + 2] = low, high
 
 
-@inlined
+@inner
 def boxes_meet(boxes: Ints, one: int, other: int) -> bool:
     return bool(
         (boxes[one, 0] <= boxes[other, 2])

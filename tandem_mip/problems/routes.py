@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from tandem_mip.problems.arrays import Floats, Ints
-from tandem_mip.problems.compiled import inlined, kernel
+from tandem_mip.problems.compiled import allocating, inner, kernel
 
 MOST_EXACT = 12
 # A tour must be shorter by this share to replace another, so rounding decides no tie.
@@ -46,7 +46,7 @@ def find_route(points: Ints, members: Ints, route: Ints) -> None:
         route[place] = members[tour[(first + step * place) % size]]
 
 
-@kernel
+@allocating
 def _lengths(points: Ints, members: Ints) -> Floats:
     lengths = np.empty((len(members), len(members)))
     for one in range(len(members)):
@@ -57,7 +57,7 @@ def _lengths(points: Ints, members: Ints) -> Floats:
     return lengths
 
 
-@kernel
+@allocating
 def _farthest_first(lengths: Floats) -> Ints:
     """The stops, each the farthest from those before it, so that a tour takes shape early."""
     size = len(lengths)
@@ -74,12 +74,12 @@ def _farthest_first(lengths: Floats) -> Ints:
     return order
 
 
-@inlined
+@inner
 def _detour(lengths: Floats, before: int, stop: int, after: int) -> float:
     return float(lengths[before, stop] + lengths[stop, after] - lengths[before, after])
 
 
-@kernel
+@inner
 def _insert_cheapest(lengths: Floats, tour: Ints, placed: int) -> float:
     """Move `tour[placed]` to its best place among the stops before it, and return the detour."""
     stop, best, least = tour[placed], placed, math.inf
@@ -93,7 +93,7 @@ def _insert_cheapest(lengths: Floats, tour: Ints, placed: int) -> float:
     return least
 
 
-@kernel
+@allocating
 def _shortest(lengths: Floats, order: Ints, tour: Ints, length: float) -> None:
     """Replace a tour of this length by the shortest, trying each stop after each earlier one.
 
@@ -128,7 +128,7 @@ def _shortest(lengths: Floats, order: Ints, tour: Ints, length: float) -> None:
                 tour[place] = following[tour[place - 1]]
 
 
-@kernel
+@inner
 def _two_opt(lengths: Floats, tour: Ints, least_gain: float) -> None:
     """Reverse stretches of a tour until none shortens it, which leaves no two legs crossing."""
     improved = True

@@ -143,3 +143,10 @@ class WorkloadProblem(Problem):
                 )
                 yield Violation("max_workload", loop, over, message)
                 advice = ""
+
+
+def as_workload(problem: Problem) -> WorkloadProblem:
+    """The same problem, for callers that take any kind."""
+    if not isinstance(problem, WorkloadProblem):
+        raise InputError(f"This needs a workload problem, not {problem.kind}.")
+    return problem

@@ -81,10 +81,11 @@ def _penalty(axes: "Axes", sweep: Sweep, solved: list[dict[str, Any]]) -> None:
     compared = all(point["saving_pct"] is not None for point in solved)
     height = "saving_pct" if compared else "objective"
     _points(axes, solved, "penalty", height)
-    for point in solved:
+    for turn, point in enumerate(solved):
         fleet = "+".join(map(str, point["fleet"]))
         place = point["penalty"], point[height]
-        axes.annotate(fleet, place, (5, 5), textcoords="offset points", rotation=30, size=8)
+        offset, side = ((-6, -11), "right") if turn % 2 else ((6, 4), "left")
+        axes.annotate(fleet, place, offset, textcoords="offset points", ha=side, size=8)
     axes.margins(0.12)
     axes.set(
         xlabel="Penalty λ",

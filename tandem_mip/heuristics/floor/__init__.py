@@ -1,0 +1,1 @@
+"""What the searches on a floor share: a design under change, and the moves on it."""

@@ -1,0 +1,31 @@
+"""Random small floors, most of them on a grid, where routes touch and stations coincide."""
+
+import numpy as np
+
+import tandem_mip as tm
+
+
+def random_floor(seed, *, most=8, objective="max"):
+    rng = np.random.default_rng(seed)
+    stations = int(rng.integers(4, most + 1))
+    shape = (stations, stations)
+    side = rng.choice([3, 4, 6, 1000])
+    flows = [rng.integers(0, 3, shape), rng.random(shape), np.zeros(shape)][
+        rng.choice(3, p=[0.45, 0.5, 0.05])
+    ]
+    rules = {
+        "problem": "workload",
+        "objective": objective,
+        "positions": rng.integers(0, side, (stations, 2)) * (30 / side),
+        "loops": int(rng.integers(1 + (rng.random() > 0.05), stations // 2 + 1)),
+        "dispatch": rng.choice(["sttf", "sttf-printed", "fefs"]).item(),
+        "handling": rng.choice([0, 0.2, 1]).item(),
+        "singletons": int(rng.integers(0, 2)),
+        "max_workload": rng.choice([0.3, 1, 1, 5]).item(),
+    }
+    if rng.random() < 0.3:
+        rules["max_size"] = -(-stations // rules["loops"]) + int(rng.integers(0, 2))
+    for rule in ("together", "apart"):
+        if rng.random() < 0.25:
+            rules[rule] = [[f"S{i + 1}" for i in rng.choice(stations, 2, replace=False)]]
+    return tm.read(flows * (rng.random(shape) < 0.5), **rules)
