@@ -54,8 +54,8 @@ def large_plants(folder):
         )
         result = json.loads(output)
         print(
-            f"{stations} stations, limit 5 s: solve {result['seconds']:.2f} s, command {seconds:.1f} s, "
-            f"{megabytes:.0f} MB, {result['status']}, gap {100 * result['gap']:.0f}%"
+            f"{stations} stations, limit 5 s: solve {result['seconds']:.2f} s, "
+            f"command {seconds:.1f} s, {megabytes:.0f} MB, {result['status']}, gap {100 * result['gap']:.0f}%"
         )
 
 

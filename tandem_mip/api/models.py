@@ -1,0 +1,81 @@
+"""Hand out the Pyomo models, to inspect, extend, solve and export."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+from tandem_mip.exact import partition_model
+from tandem_mip.exact.formulations import FORMULATIONS, refuse_too_large
+from tandem_mip.exact.own_model import solve_as_stated
+from tandem_mip.files.model_files import write_model
+from tandem_mip.files.sources import read
+from tandem_mip.problems.balanced import BalancedProblem
+from tandem_mip.problems.errors import InputError
+from tandem_mip.problems.plant import Problem
+from tandem_mip.report.progress import live_progress
+from tandem_mip.result import Result
+from tandem_mip.run import Run, Settings
+from tandem_mip.solvers.pulp_problem import pulp_problem
+from tandem_mip.solving.execute import execute
+from tandem_mip.solving.methods import Method, find_method
+
+MODEL_NAMES = (*FORMULATIONS, "set-partitioning")
+
+
+def build_model(source: Any, method: str | None = None, **rules: Any) -> Any:
+    """A Pyomo model: `model-i`, `model-ii`, `compact` or, for `workload`, `set-partitioning`.
+
+    `x[i, j]` puts station i in loop j, both counted from 0. The default is `compact`.
+    """
+    problem = read(source, **rules)
+    name = method or ("compact" if isinstance(problem, BalancedProblem) else "set-partitioning")
+    if find_method(name).name not in MODEL_NAMES:
+        raise InputError(f"{name} is not a Pyomo model. These are: {', '.join(MODEL_NAMES)}.")
+    find_method(name).check_suits(problem)
+    if isinstance(problem, BalancedProblem):
+        refuse_too_large(name, problem)
+        model = FORMULATIONS[name].build(problem)
+    else:
+        model = partition_model.build(problem)
+    model.problem = problem
+    return model
+
+
+def solve_model(
+    model: Any,
+    problem: Problem | None = None,
+    *,
+    solver: str | None = None,
+    time_limit: float = 60.0,
+    seed: int = 0,
+    threads: int | None = None,
+    progress: bool = False,
+) -> Result:
+    """Solve a model as it stands, load the solution into it, and have the referee score that.
+
+    A model that is not from `build_model` needs its `problem`, the binary variables `x[i, j]`
+    and, for `multiload`, `v[j, p]`, which gives loop j the vehicle type p.
+    """
+    problem = getattr(model, "problem", None) if problem is None else problem
+    if not isinstance(problem, Problem):
+        raise InputError("Pass the problem that this model is of: solve_model(model, problem).")
+
+    def search(problem: Problem, run: Run) -> None:
+        solve_as_stated(model, problem, run)
+
+    method = Method("model", search, (problem.kind,), "", exact=True, uses_solver=True)
+    with live_progress(progress) as watcher:
+        return execute(problem, method, Settings(time_limit, seed, threads, solver), None, watcher)
+
+
+def to_pulp(model: Any) -> Any:
+    """A linear Pyomo model as a PuLP problem with the same optimum."""
+    return pulp_problem(model)
+
+
+def export(
+    source: Any, path: str | os.PathLike[str], method: str | None = None, **rules: Any
+) -> None:
+    """Write a Pyomo model, or that of anything `read` takes, as .lp, .mps, .nl or .gms."""
+    is_model = hasattr(source, "component_data_objects")
+    write_model(source if is_model else build_model(source, method, **rules), Path(path))

@@ -1,0 +1,6 @@
+def compare() -> None:
+    """Compare."""
+
+
+def falsify() -> None:
+    """Falsify."""

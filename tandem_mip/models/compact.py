@@ -1,0 +1,84 @@
+"""`compact`, our linear model: `z[i, k, j]` is `x[i, j] * x[k, j]`, for pairs that have flow."""
+
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+
+from tandem_mip.models.assignment import assignment_model
+from tandem_mip.models.linear_rules import add_objective_and_balance, refuse_capability
+from tandem_mip.problems.balanced import BalancedProblem
+from tandem_mip.problems.limits import Limits, limits_of
+from tandem_mip.problems.multiload import MultiloadProblem
+
+
+def size(problem: BalancedProblem) -> int:
+    """The number of products, or of terms in the rows that number the loops."""
+    pairs = int(np.count_nonzero(problem.flows + problem.flows.T)) // 2
+    return max(pairs, len(problem.stations) ** 2 // 8) * problem.loops
+
+
+def build(problem: BalancedProblem) -> Any:
+    refuse_capability(problem, "compact")
+    m, limits = assignment_model(problem, "compact"), limits_of(problem)
+    w = limits.weights.tolist()
+    m.pairs = pyo.Set(dimen=2, initialize=map(tuple, np.argwhere(np.triu(w)).tolist()))
+    m.z = pyo.Var(m.pairs, m.loops, bounds=(0, 1))
+
+    @m.Constraint(m.pairs, m.loops)
+    def has_first(m: Any, i: int, k: int, j: int) -> Any:
+        return m.z[i, k, j] <= m.x[i, j]
+
+    @m.Constraint(m.pairs, m.loops)
+    def has_second(m: Any, i: int, k: int, j: int) -> Any:
+        return m.z[i, k, j] <= m.x[k, j]
+
+    # Otherwise a larger z is never worse, and the objective lifts it by itself.
+    if problem.eta is not None or limits.gains.min() < 0:
+
+        @m.Constraint(m.pairs, m.loops)
+        def has_both(m: Any, i: int, k: int, j: int) -> Any:
+            return m.z[i, k, j] >= m.x[i, j] + m.x[k, j] - 1
+
+    @m.Expression(m.loops)
+    def intra(m: Any, j: int) -> Any:
+        return sum(w[i][k] * m.z[i, k, j] for i, k in m.pairs)
+
+    m.inter = pyo.Expression(expr=problem.total_flow - sum(m.intra.values()))
+    add_objective_and_balance(m, problem)
+    _add_size_rows(m, limits)
+    _add_loop_order(m, limits)
+    return m
+
+
+def _add_size_rows(m: Any, limits: Limits) -> None:
+    """`caps[p][i]` is the largest loop in which vehicle type p can serve station i."""
+    caps, most = limits.caps.tolist(), limits.problem.size_range[1]
+    has_vehicles = isinstance(limits.problem, MultiloadProblem)
+
+    @m.Constraint(m.stations, m.loops)
+    def bottleneck(m: Any, i: int, j: int) -> Any:
+        if limits.caps[:, i].min() >= most:
+            return pyo.Constraint.Skip
+        cap = sum(caps[p][i] * m.v[j, p] for p in m.types) if has_vehicles else caps[0][i]
+        return m.size[j] <= cap + (most - int(limits.caps[:, i].min())) * (1 - m.x[i, j])
+
+    @m.Constraint(m.stations, m.loops)
+    def few_partners(m: Any, i: int, j: int) -> Any:
+        partners = np.flatnonzero(limits.weights[i]).tolist()
+        room = max(0, int(limits.caps[:, i].max()) - 1)
+        if len(partners) <= room:
+            return pyo.Constraint.Skip
+        return sum(m.z[min(i, k), max(i, k), j] for k in partners) <= room * m.x[i, j]
+
+
+def _add_loop_order(m: Any, limits: Limits) -> None:
+    """Loops are numbered by their first stations in `order`, which has the busiest first."""
+    order = np.argsort(-limits.weights.sum(axis=1), kind="stable").tolist()
+    m.order = pyo.Set(initialize=order)
+
+    @m.Constraint(m.stations, m.loops)
+    def loop_order(m: Any, i: int, j: int) -> Any:
+        if j == 0:
+            return pyo.Constraint.Skip
+        return m.x[i, j] <= sum(m.x[k, j - 1] for k in order[: order.index(i)])

@@ -1,0 +1,1 @@
+"""HiGHS, CBC and SCIP behind one small interface: each has a function `solve(job)`."""

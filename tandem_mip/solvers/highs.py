@@ -1,0 +1,114 @@
+"""HiGHS. It is driven through highspy, whose callbacks give progress and a clean stop."""
+
+import math
+from typing import Any
+
+import highspy
+import numpy as np
+
+from tandem_mip.problems.arrays import Floats
+from tandem_mip.problems.errors import InputError
+from tandem_mip.run import Run
+from tandem_mip.solvers.job import Job
+from tandem_mip.solvers.matrix import Matrix, matrix_of
+
+Status = highspy.HighsModelStatus
+SHARE_FOR_RELAXATION = 0.2
+
+
+def solve(job: Job) -> None:
+    if (prepared := prepare(job)) is None:
+        return
+    matrix, start = prepared
+    highs = loaded(matrix, job.run)
+    if start is not None:
+        highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
+
+    def on_solution(event: Any) -> None:
+        out = event.data_out
+        job.found(matrix.variables, out.mip_solution, out.objective_function_value)
+
+    def on_progress(event: Any) -> None:
+        if math.isfinite(event.data_out.mip_dual_bound):
+            job.bounded(event.data_out.mip_dual_bound)
+
+    highs.cbMipImprovingSolution.subscribe(on_solution)
+    highs.cbMipInterrupt.subscribe(on_progress)
+    highs.run()
+    status, info = highs.getModelStatus(), highs.getInfo()
+    job.statistics["nodes"] = max(0, info.mip_node_count)
+    if status in (Status.kUnbounded, Status.kUnboundedOrInfeasible):
+        raise InputError("The model is unbounded, or has variables without bounds and no solution.")
+    if highs.getSolution().value_valid and info.primal_solution_status == 2:
+        job.found(matrix.variables, highs.getSolution().col_value, info.objective_function_value)
+    if status == Status.kInfeasible:
+        job.finish(math.inf)
+    elif status == Status.kOptimal:
+        job.finish(info.mip_dual_bound if matrix.whole.any() else info.objective_function_value)
+    elif status in (Status.kTimeLimit, Status.kInterrupt) and math.isfinite(info.mip_dual_bound):
+        job.bounded(info.mip_dual_bound)
+
+
+def prepare(job: Job) -> tuple[Matrix, Floats | None] | None:
+    """The job's matrix and its whole start, or None if there is nothing left to solve."""
+    matrix = matrix_of(job.model)
+    if matrix is None:
+        job.finish(math.inf)
+        return None
+    job.statistics |= {"variables": len(matrix.variables), "rows": len(matrix.constraints)}
+    start = _completed_start(matrix, job) if job.start else None
+    with job.run.limited(SHARE_FOR_RELAXATION * job.run.remaining):
+        relaxation = loaded(matrix._replace(whole=np.zeros_like(matrix.whole)), job.run)
+        relaxation.run()
+    if relaxation.getModelStatus() == Status.kOptimal:
+        job.statistics["lp_bound"] = relaxation.getInfo().objective_function_value
+        job.bounded(job.statistics["lp_bound"])
+    return None if job.run.stopped else (matrix, start)
+
+
+def _completed_start(matrix: Matrix, job: Job) -> Floats | None:
+    """Values for all variables. Left to complete a start, HiGHS takes its time limit twice."""
+    given, limits = {id(variable): value for variable, value in job.start}, matrix.limits.copy()
+    for column, variable in enumerate(matrix.variables):
+        if id(variable) in given:
+            limits[column] = given[id(variable)]
+    highs = loaded(matrix._replace(limits=limits), job.run)
+    highs.run()
+    if highs.getModelStatus() != Status.kOptimal:
+        return None
+    values = np.array(highs.getSolution().col_value)
+    return np.where(matrix.whole, values.round(), values)
+
+
+def loaded(matrix: Matrix, run: Run) -> highspy.Highs:
+    """A silent solver that holds the model, allows no gap, and stops when the run does."""
+    highs = highspy.Highs()  # type: ignore[no-untyped-call]
+    options = {
+        "output_flag": False,
+        "mip_rel_gap": 0.0,
+        "mip_abs_gap": 0.0,
+        "random_seed": int(run.settings.seed) % 2**31,
+        "time_limit": run.remaining,
+        "threads": run.settings.threads or 0,
+    }
+    for name, value in options.items():
+        highs.setOptionValue(name, value)
+    highs.resetGlobalScheduler(True)  # It refuses a thread count other than its first.
+    lp, rows = highspy.HighsLp(), matrix.rows
+    lp.num_row_, lp.num_col_ = rows.shape
+    lp.col_cost_, lp.offset_ = matrix.costs, matrix.offset
+    lp.col_lower_, lp.col_upper_ = matrix.limits.T.copy()
+    lp.row_lower_, lp.row_upper_ = matrix.row_limits.T.copy()
+    lp.a_matrix_.start_, lp.a_matrix_.index_ = rows.indptr, rows.indices
+    lp.a_matrix_.value_ = rows.data
+    if matrix.whole.any():
+        lp.integrality_ = [highspy.HighsVarType(int(whole)) for whole in matrix.whole]
+    highs.passModel(lp)
+
+    def interrupt(event: Any) -> None:
+        if run.stopped:
+            event.interrupt()
+
+    for callback in (highs.cbMipInterrupt, highs.cbSimplexInterrupt):
+        callback.subscribe(interrupt)
+    return highs

@@ -1,0 +1,66 @@
+"""A linear Pyomo model as arrays, which HiGHS, CBC and PuLP all start from."""
+
+import logging
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyomo.environ as pyo
+from pyomo.common.errors import InfeasibleConstraintException
+from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler
+
+from tandem_mip.problems.arrays import Bools, Floats
+from tandem_mip.problems.errors import InputError
+
+# HiGHS silently drops every row if one coefficient is this large.
+LARGEST_COEFFICIENT = 1e15
+
+logging.getLogger("pyomo.repn.plugins.standard_form").setLevel(logging.ERROR)
+
+
+class Matrix(NamedTuple):
+    """Minimise `costs @ x + offset`, where `rows @ x` is between `row_limits`' two columns."""
+
+    variables: list[Any]
+    limits: Floats
+    whole: Bools
+    costs: Floats
+    offset: float
+    constraints: list[Any]
+    rows: Any
+    row_limits: Floats
+
+
+def is_linear(model: Any) -> bool:
+    parts = model.component_data_objects((pyo.Objective, pyo.Constraint), active=True)
+    bodies = (part.expr if part.ctype is pyo.Objective else part.body for part in parts)
+    return all(
+        not hasattr(body, "polynomial_degree") or body.polynomial_degree() in (0, 1)
+        for body in bodies
+    )
+
+
+def matrix_of(model: Any) -> Matrix | None:
+    """None if a row without variables is broken, so that the model is plainly infeasible."""
+    try:
+        form = LinearStandardFormCompiler().write(model, mixed_form=True, set_sense=None)
+    except InfeasibleConstraintException:
+        return None
+    costs, rows = form.c.toarray()[0], form.A.tocsc()
+    if np.abs(np.concatenate([costs, rows.data])).max(initial=0) >= LARGEST_COEFFICIENT:
+        raise InputError(
+            f"The model has a coefficient of {LARGEST_COEFFICIENT:g} or more, which solvers "
+            "mishandle. Give the flows in larger units, or use solve(), which scales them."
+        )
+    senses, sides = np.array([row.bound_type for row in form.rows]), np.array(form.rhs, dtype=float)
+    row_limits = np.where(senses > 0, -np.inf, sides), np.where(senses < 0, np.inf, sides)
+    limits = np.array([each.bounds for each in form.columns], dtype=float).reshape(-1, 2)
+    return Matrix(
+        variables=form.columns,
+        limits=np.where(np.isnan(limits), [-np.inf, np.inf], limits),
+        whole=np.array([not each.is_continuous() for each in form.columns]),
+        costs=costs,
+        offset=float(form.c_offset[0]),
+        constraints=[row.constraint for row in form.rows],
+        rows=rows,
+        row_limits=np.column_stack(row_limits),
+    )

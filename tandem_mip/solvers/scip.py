@@ -1,0 +1,105 @@
+"""SCIP, which also takes products and quotients.
+
+The model goes through an NL file. Pyomo's own link holds the interpreter lock for the whole
+solve, so that neither progress nor Ctrl-C would get through.
+"""
+
+import math
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import pyscipopt
+from pyomo.common.errors import InfeasibleConstraintException
+from pyomo.repn.plugins.nl_writer import NLWriter
+
+from tandem_mip.problems.errors import InputError
+from tandem_mip.solvers.job import Job
+
+Events = pyscipopt.SCIP_EVENTTYPE
+WATCHED = (Events.BESTSOLFOUND, Events.NODESOLVED, Events.LPEVENT, Events.PRESOLVEROUND)
+
+
+def solve(job: Job) -> None:
+    try:
+        scip, variables, twins = _loaded(job.model)
+    except InfeasibleConstraintException:
+        job.finish(math.inf)
+        return
+    job.statistics |= {"variables": len(variables), "rows": scip.getNConss()}
+    scip.setParams(
+        {"misc/catchctrlc": False, "randomization/randomseedshift": job.run.settings.seed % 2**31}
+    )
+    if job.start:
+        _add_start(scip, dict(zip(map(id, variables), twins, strict=True)), job)
+
+    def load_best() -> None:
+        if scip.getNSols():
+            best = scip.getBestSol()
+            job.found(variables, [best[twin] for twin in twins], scip.getSolObjVal(best))
+
+    def load_bound() -> None:
+        if not scip.isInfinity(abs(scip.getDualbound())):
+            job.bounded(scip.getDualbound())
+
+    class Listener(pyscipopt.Eventhdlr):  # type: ignore[misc]
+        def eventinit(self) -> None:
+            load_best()  # The start, if SCIP has accepted it.
+            for kind in WATCHED:
+                scip.catchEvent(kind, self)
+
+        def eventexec(self, event: Any) -> None:
+            if event.getType() == Events.BESTSOLFOUND:
+                load_best()
+            elif event.getType() & Events.NODESOLVED:
+                load_bound()
+            if job.run.stopped:
+                scip.interruptSolve()
+
+    scip.includeEventhdlr(Listener(), "listener", "")
+    _optimize(scip, job)
+    job.statistics["nodes"] = scip.getNTotalNodes()
+    if scip.getStatus() in ("unbounded", "inforunbd"):
+        raise InputError("The model is unbounded, or has variables without bounds and no solution.")
+    load_best()
+    if scip.getStatus() in ("optimal", "infeasible"):
+        job.finish(scip.getDualbound() if scip.getNSols() else math.inf)
+    else:
+        load_bound()
+
+
+def _loaded(model: Any) -> tuple[Any, list[Any], list[Any]]:
+    """A silent solver that holds the model, the model's variables, and their twins in it."""
+    scip = pyscipopt.Model()
+    scip.hideOutput()
+    with tempfile.TemporaryDirectory() as scratch:
+        path = Path(scratch) / "model.nl"
+        with path.open("w", newline="") as stream:
+            options = {"linear_presolve": False, "export_defined_variables": False}
+            variables = NLWriter().write(model, stream, scale_model=False, **options).variables
+        names = [f"column{column}" for column in range(len(variables))]
+        path.with_suffix(".col").write_text("\n".join(names) + "\n", newline="")
+        scip.readProblem(str(path))
+    by_name = {twin.name: twin for twin in scip.getVars()}
+    return scip, variables, [by_name[name] for name in names]
+
+
+def _optimize(scip: Any, job: Job) -> None:
+    scip.setParam("limits/time", job.run.remaining)
+    scip.optimizeNogil()
+
+
+def _add_start(scip: Any, twins: dict[int, Any], job: Job) -> None:
+    """Solve a copy with the start's variables fixed. SCIP may ignore a partial start."""
+    copy = pyscipopt.Model(sourceModel=scip, origcopy=True)
+    copy.hideOutput()
+    copies = {each.name: each for each in copy.getVars()}
+    for variable, value in job.start:
+        if id(variable) in twins:
+            copy.fixVar(copies[twins[id(variable)].name], value)
+    _optimize(copy, job)
+    if copy.getNSols():
+        start = scip.createOrigSol()
+        for twin in scip.getVars():
+            start[twin] = copy.getVal(copies[twin.name])
+        scip.addSol(start)
