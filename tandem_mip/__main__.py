@@ -1,4 +1,4 @@
-from tandem_mip.cli.app import main
+from tandem_mip.cli.app import program
 
 if __name__ == "__main__":
-    main()
+    program()

@@ -19,12 +19,14 @@ from tandem_mip.report.progress import live_progress
 from tandem_mip.result import Result
 from tandem_mip.run import Settings
 from tandem_mip.solving.execute import execute
-from tandem_mip.solving.plugins import resolve_method
+from tandem_mip.study.plugins.resolving import load_plugin, resolve_method
 from tandem_mip.study.diagnosis.explanation import explained
 from tandem_mip.study.sweeps.table import Sweep
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+    from tandem_mip.study.comparing.comparison import Comparison
 
 
 def solve(
@@ -50,6 +52,7 @@ def solve(
     problem = read(source, **rules)
     settings = Settings(time_limit, seed, threads, solver, warm_start)
     chosen = resolve_method(method)
+    load_plugin(chosen)
     first = None if start is None else read_design(problem, start)
     with live_progress(progress) as watcher:
         result = execute(problem, chosen, settings, first, watcher)
@@ -72,14 +75,20 @@ def write(content: Problem | Result | Sweep, path: str | os.PathLike[str]) -> No
     write_text(Path(path), text)
 
 
-def plot(content: Result | Sweep, path: str | os.PathLike[str] | None = None) -> "Figure":
-    """Draw a design or a sweep, and save it if `path` names a .png, .svg or .pdf file."""
+def plot(
+    content: "Result | Sweep | Comparison", path: str | os.PathLike[str] | None = None
+) -> "Figure":
+    """Draw a design, a sweep or a comparison's deviations. `path` names a .png, .svg or .pdf."""
     from tandem_mip.report.chart_plot import chart_plot
     from tandem_mip.report.floor_plan import floor_plan
     from tandem_mip.report.sweeps import sweep_plot
 
     if isinstance(content, Sweep):
         figure = sweep_plot(content)
+    elif not isinstance(content, Result):
+        from tandem_mip.report.study_plots import deviation_plot
+
+        figure = deviation_plot(content)
     elif content.design is None:
         raise InputError(f"There is no design to draw: the status is {content.status}.")
     else:

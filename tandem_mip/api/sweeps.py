@@ -10,7 +10,7 @@ from tandem_mip.report.progress import live_progress
 from tandem_mip.result import Result
 from tandem_mip.run import Settings
 from tandem_mip.solving.execute import execute
-from tandem_mip.solving.plugins import resolve_method
+from tandem_mip.study.plugins.resolving import resolve_method
 from tandem_mip.study.sweeps.loops import sweep_loops
 from tandem_mip.study.sweeps.pareto import sweep_pareto
 from tandem_mip.study.sweeps.penalty import sweep_penalty

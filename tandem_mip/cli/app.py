@@ -1,6 +1,7 @@
 """The `tandem-mip` command."""
 
 import io
+import os
 import sys
 from typing import Annotated
 
@@ -59,3 +60,17 @@ def main(arguments: list[str] | None = None) -> None:
 
         say(f"Error: {error}", "red", stderr=True)
         sys.exit(BAD_INPUT)
+
+
+def program() -> None:
+    """The command as a whole process."""
+    try:
+        main()
+    except SystemExit as stop:
+        running = sys.modules.get("tandem_mip.solving.execute")
+        if running is not None and running.method_still_runs():
+            # A solver that is still at work would crash the interpreter's shutdown.
+            sys.stdout.flush()
+            sys.stderr.flush()
+            os._exit(int(stop.code or 0))
+        raise

@@ -20,7 +20,7 @@ Source = Annotated[
 ]
 MethodName = Annotated[
     str,
-    typer.Option("--method", help="A name from 'list', with parameters as in ta:threshold=50."),
+    typer.Option("--method", help="A name from 'list', as in ta:threshold=50, or mine.py:search."),
 ]
 Solver = Annotated[str | None, typer.Option(help="highs, cbc or scip, for the Pyomo models.")]
 TimeLimit = Annotated[float, typer.Option(help="Seconds for each run.")]

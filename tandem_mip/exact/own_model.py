@@ -23,6 +23,7 @@ def solve_as_stated(model: Any, problem: Problem, run: Run) -> Job:
     job = run_job(Job(model, run), solver)
     record_statistics(job, solver)
     run.notes.append("The status is about the model as it was given, with any rows added to it.")
+    run.statistics["finished"] = job.finished
     if job.objectives:
         run.statistics["model_objective"] = stated = job.objectives[-1]
         scored = run.submit(design_in(model)).objective

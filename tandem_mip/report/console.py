@@ -29,12 +29,14 @@ def say(text: str, style: str = "", *, stderr: bool = False) -> None:
     console(stderr=stderr).print(plain(text, style), soft_wrap=True)
 
 
-def print_table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+def print_table(header: Sequence[str], rows: Iterable[Sequence[Any]], align: str = "") -> None:
+    """`align` has an l or an r for each column. Without it, numbers go to the right."""
     rows = list(rows)
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for place, title in enumerate(header):
         numeric = any(isinstance(row[place], int | float) for row in rows)
-        table.add_column(plain(title), justify="right" if numeric else "left", overflow="fold")
+        to_right = align[place] == "r" if align else numeric
+        table.add_column(plain(title), justify="right" if to_right else "left", overflow="fold")
     for row in rows:
         table.add_row(*map(plain, row))
     console().print(table)

@@ -40,7 +40,7 @@ def print_reading(problem: Problem) -> None:
 
 def print_result(result: Result) -> None:
     say(str(result.problem), "bold")
-    _print_design(result.loops, result.measures, result.violations)
+    print_design(result.loops, result.measures, result.violations)
     headline, style = _HEADLINES[result.status]
     cut_short = ", interrupted" if result.interrupted else ""
     say(f"Status: {headline} ({result.method}, {result.seconds:.2f} s{cut_short})", style)
@@ -53,7 +53,7 @@ def print_result(result: Result) -> None:
 
 def print_score(problem: Problem, score: Score) -> None:
     say(str(problem), "bold")
-    _print_design(score.loops, score.measures, score.violations)
+    print_design(score.loops, score.measures, score.violations)
     objective = f" Objective {number(score.objective)}" if score.measures else ""
     if score.feasible:
         say(f"The design meets every rule.{objective}", "bold green")
@@ -61,7 +61,7 @@ def print_score(problem: Problem, score: Score) -> None:
         say(f"The design is not feasible.{objective}", "bold red")
 
 
-def _print_design(
+def print_design(
     loops: Sequence[Loop], measures: Mapping[str, Any], violations: Sequence[Violation]
 ) -> None:
     if loops:

@@ -18,6 +18,7 @@ POLL_SECONDS = 0.02
 # How long a method may take to hand over its last design once it is told to stop.
 GRACE_SECONDS = 0.8
 RELATIVE_GAP = 1e-6
+THREAD_NAME = "tandem-mip method"
 
 
 class Watcher(Protocol):
@@ -67,7 +68,7 @@ def _supervise(work: Callable[[], None], run: Run, watcher: Watcher | None) -> N
         finally:
             finished.set()
 
-    threading.Thread(target=guarded, daemon=True).start()
+    threading.Thread(target=guarded, name=THREAD_NAME, daemon=True).start()
     give_up = run.settings.time_limit + GRACE_SECONDS
     clock: Callable[[], float] = lambda: run.elapsed  # noqa: E731
     while not finished.is_set() and clock() < give_up:
@@ -81,6 +82,13 @@ def _supervise(work: Callable[[], None], run: Run, watcher: Watcher | None) -> N
             give_up = clock() + GRACE_SECONDS
     if failures:
         raise failures[0]
+    if not finished.is_set():
+        run.statistics["left_running"] = True
+        run.notes.append("The method did not stop in time, and was left behind.")
+
+
+def method_still_runs() -> bool:
+    return any(thread.name == THREAD_NAME for thread in threading.enumerate())
 
 
 def _conclude(run: Run, method: Method) -> Result:

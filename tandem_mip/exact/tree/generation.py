@@ -50,6 +50,10 @@ class Generation:
                 return sheet
             self._rounds += 1
 
+    @property
+    def columns(self) -> int:
+        return len(self._master.gains)
+
     def shared(self) -> Floats:
         """How much of a loop each two stations share in the LP's last solution."""
         members = self._master.members

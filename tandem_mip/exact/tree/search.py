@@ -63,6 +63,7 @@ class Tree:
             run.prove(min(self._open[0][0], run.objective))
             self._step(heapq.heappop(self._open)[2])
         run.prove(run.objective)
+        run.statistics.setdefault("lp_bound", run.moment().bound)  # If the LPs alone proved it.
 
     def _plant_roots(self) -> None:
         problem, pairs = self._limits.problem, self._limits.pairs_in(self._order)
@@ -117,13 +118,17 @@ class Tree:
         task.budget = FIRST_TRY_WORK + self._meter.work - before
         if general:
             node.regime.sheets.append(task.sheet)
-        self._run.statistics["nodes"] = self._run.statistics.get("nodes", 0) + 1
+        figures = self._run.statistics
+        figures["nodes"] = figures.get("nodes", 0) + 1
+        figures["variables"] = figures.get("variables", 0) + generation.columns
+        figures["rows"] = len(task.prices) + len(node.groups)
         self._push(task)
 
     def _close(self, task: Task, sheet: Sheet, shared: Floats) -> None:
         """Try the whole gap at once. Failing that, widen step by step; failing that, branch."""
         node, before = task.node, self._meter.work
         base = node.bound([sheet])
+        self._run.statistics.setdefault("lp_bound", self._run.bound)
         gap = self._cutoff(node) - base
         allowance = gap if task.allowance > 0.9 * gap else task.allowance
         hooks = Hooks(lambda: self._cutoff(node), self._offer)

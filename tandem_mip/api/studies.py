@@ -1,0 +1,130 @@
+"""Measure methods against the optimum, and look for their counterexamples."""
+
+import os
+import tempfile
+from collections.abc import Callable, Collection, Mapping, Sequence
+from contextlib import nullcontext
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from tandem_mip.files.sources import read
+from tandem_mip.problems.errors import InputError, unknown
+from tandem_mip.problems.kinds import kind_named
+from tandem_mip.problems.plant import Problem
+from tandem_mip.report.studies import progress_bar
+from tandem_mip.run import Settings
+from tandem_mip.solving.methods import METHODS, Method
+from tandem_mip.study.comparing.comparison import Comparison, conduct
+from tandem_mip.study.comparing.plan import Plan, distinct
+from tandem_mip.study.falsifying import drawing, search
+from tandem_mip.study.plugins.resolving import resolve_method
+from tandem_mip.study.running.journal import Journal
+
+Given = str | Callable[..., Any]
+
+
+def compare(
+    sources: Any,
+    methods: Given | Sequence[Given] | Mapping[str, Given] | None = None,
+    *,
+    seeds: int = 5,
+    seed: int = 0,
+    time_limit: float = 60.0,
+    reference_time: float | None = None,
+    solver: str | None = None,
+    threads: int = 1,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    out: str | os.PathLike[str] | None = None,
+    progress: bool = False,
+    **rules: Any,
+) -> Comparison:
+    """Run each method on each source for `seeds` seeds from `seed`, against a reference.
+
+    `methods` are names, `"mine.py:search"`, `"cmd:..."` or functions, and a dictionary gives them
+    labels. By default they are all our heuristics. `auto` gets `reference_time` for each
+    reference: by default the time limit, and 10 s at least. `out` is a folder for the reports,
+    where each run is saved at once, so that the same call resumes.
+    """
+    problems = [read(each, **rules) for each in _listed(sources)]
+    if not problems:
+        raise InputError("There is no instance to compare on.")
+    names = distinct([problem.name for problem in problems])
+    problems = [each.replace(name=name) for each, name in zip(problems, names, strict=True)]
+    for what, count in (("seeds", seeds), ("workers", 1 if workers is None else workers)):
+        if not isinstance(count, int) or count < 1:
+            raise InputError(f"The number of {what} must be a whole number from 1, not {count}.")
+    settings = Settings(float(time_limit), seed, threads, solver)
+    for_reference = Settings(max(10.0, time_limit) if reference_time is None else reference_time)
+    plan = Plan(problems, _methods(methods, problems), seeds, settings, for_reference.time_limit)
+    with (
+        tempfile.TemporaryDirectory() if out is None else nullcontext(out) as folder,
+        Journal(Path(folder)) as journal,
+        progress_bar(progress) as on_progress,
+    ):
+        workers = workers or max(1, _cores() // threads)
+        comparison = conduct(plan, journal, workers, scheduler, on_progress)
+    if out is not None:
+        from tandem_mip.report.study_files import write_study
+
+        write_study(comparison, Path(out))
+    return comparison
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _listed(sources: Any) -> Sequence[Any]:
+    """A list of lists of numbers is one chart."""
+    if not isinstance(sources, list | tuple):
+        return [sources]
+    first = sources[0] if sources else None
+    is_chart = isinstance(first, list | tuple) and not isinstance(first[0], list | tuple)
+    return [sources] if is_chart else sources
+
+
+def _methods(given: Any, problems: Sequence[Problem]) -> list[Method]:
+    kinds = {problem.kind for problem in problems}
+    if given is None:
+        return [each for each in METHODS.values() if not each.exact and kinds & {*each.problems}]
+    if isinstance(given, Mapping):
+        methods = [replace(resolve_method(each), name=str(label)) for label, each in given.items()]
+    else:
+        listed = given.split(",") if isinstance(given, str) else [given] if callable(given) else given
+        methods = [resolve_method(each) for each in dict.fromkeys(listed)]
+    if not methods:
+        raise InputError("There is no method to compare.")
+    for method in methods:
+        if kinds.isdisjoint(method.problems):
+            method.check_suits(problems[0])
+    names = distinct([method.name for method in methods])
+    return [replace(method, name=name) for method, name in zip(methods, names, strict=True)]
+
+
+def falsify(
+    method: Given,
+    *,
+    problem: str | None = None,
+    rules: Collection[str] = drawing.USUAL_RULES,
+    time_limit: float = 60.0,
+    run_time: float = 2.0,
+    seed: int = 0,
+    solver: str | None = None,
+) -> search.Falsification:
+    """Look for a small instance where a method is infeasible or not optimal, and shrink it.
+
+    A function of the problem alone is a formulation, which returns a Pyomo model. `rules` are
+    those that the instances may have, and `run_time` is the time limit of each run.
+    """
+    chosen = resolve_method(method)
+    kind = kind_named(problem or chosen.problems[0]).kind
+    if kind not in chosen.problems:
+        raise InputError(f"{chosen.name} solves {' and '.join(chosen.problems)}, not {kind}.")
+    for rule in rules:
+        if rule not in drawing.RULES:
+            raise unknown("rule", rule, drawing.RULES)
+    # A warm start would do an exact method's work for it.
+    settings = Settings(run_time, seed, 1, solver, warm_start=False)
+    return search.falsify(chosen, kind, rules, Settings(time_limit).time_limit, settings)

@@ -1,0 +1,74 @@
+"""A comparison's folder: CSV for analysis, and a report in HTML, Markdown and LaTeX."""
+
+import base64
+import csv
+import re
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+import jinja2
+
+from tandem_mip.files.atomic import replacing, write_text
+from tandem_mip.files.design_tables import defused
+from tandem_mip.report.figures import render
+from tandem_mip.report.study_plots import study_plots
+from tandem_mip.report.study_tables import conclusion, tables
+from tandem_mip.study.comparing.comparison import Comparison
+from tandem_mip.study.comparing.scoring import Row
+
+_LATEX = {
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    # At the start of a row, these would be read as part of the line break before them.
+    **{letter: f"{{{letter}}}" for letter in "[]*"},
+    **{letter: f"\\{letter}" for letter in "&%$#_{}"},
+}
+
+
+def latex_text(text: str) -> str:
+    return "".join(_LATEX.get(letter, letter) for letter in " ".join(text.split()))
+
+
+def markdown_text(text: str) -> str:
+    text = re.sub(r"([\\`*_\[\]|$#~])", r"\\\1", " ".join(text.split()))
+    return text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
+
+
+def write_study(comparison: Comparison, folder: Path) -> None:
+    _write_csv(folder / "runs.csv", Row._fields, comparison.runs)
+    for name in ("summary", "exact"):
+        if lines := getattr(comparison, name):
+            _write_csv(folder / f"{name}.csv", list(lines[0]), map(dict.values, lines))
+        else:
+            (folder / f"{name}.csv").unlink(missing_ok=True)
+    templates = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).parent / "templates"),
+        autoescape=jinja2.select_autoescape(["html"]),
+        trim_blocks=True,
+        keep_trailing_newline=True,
+    )
+    templates.filters |= {"latex": latex_text, "markdown": markdown_text}
+    content = {
+        "size": repr(comparison),
+        "conclusion": conclusion(comparison),
+        "tables": list(tables(comparison)),
+        "setup": comparison.setup,
+        "plots": [
+            (caption, base64.b64encode(render(figure, "png", dpi=130)).decode())
+            for caption, figure in study_plots(comparison)
+        ],
+    }
+    for name in ("report.html", "report.md", "report.tex"):
+        write_text(folder / name, templates.get_template(name).render(content))
+
+
+def _write_csv(path: Path, header: Sequence[str], rows: Iterable[Iterable[Any]]) -> None:
+    with replacing(path) as draft, draft.open("w", encoding="utf-8", newline="") as stream:
+        writer = csv.writer(stream)
+        writer.writerow(header)
+        writer.writerows([defused(c) if isinstance(c, str) else c for c in row] for row in rows)

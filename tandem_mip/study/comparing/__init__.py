@@ -1,0 +1,1 @@
+"""Instances times methods times seeds, each run measured against its instance's reference."""

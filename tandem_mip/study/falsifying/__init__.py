@@ -1,0 +1,1 @@
+"""Find a small instance on which a method or a formulation is wrong."""

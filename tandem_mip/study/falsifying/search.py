@@ -1,0 +1,126 @@
+"""Try a method on random instances against enumeration, and shrink the first that it fails."""
+
+import math
+from collections.abc import Collection
+from contextlib import closing, suppress
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from tandem_mip.problems import stopwatch
+from tandem_mip.problems.design import Design, Score
+from tandem_mip.problems.errors import InputError
+from tandem_mip.problems.plant import Problem
+from tandem_mip.problems.tables import html_table, html_text, number
+from tandem_mip.result import RESULT_FORMAT, Result
+from tandem_mip.run import Settings
+from tandem_mip.solving.execute import execute
+from tandem_mip.solving.methods import METHODS, Method
+from tandem_mip.study.falsifying.drawing import draw
+from tandem_mip.study.falsifying.shrinking import shrink
+from tandem_mip.study.running.task import Record, Task
+from tandem_mip.study.running.worker import Worker
+
+# Shrinking gets this long even if the search has used up the time limit.
+LEAST_SECONDS_TO_SHRINK = 1.0
+
+
+@dataclass(frozen=True, repr=False)
+class Falsification:
+    """If one was `found`: the instance, the `reason`, the method's `score` and the `optimum`."""
+
+    method: str
+    tried: int
+    problem: Problem | None = None
+    reason: str = ""
+    score: Score | None = None
+    optimum: Result | None = None
+
+    @property
+    def found(self) -> bool:
+        return self.problem is not None
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "format": RESULT_FORMAT,
+            "method": self.method,
+            "tried": self.tried,
+            "found": self.found,
+            "reason": self.reason or None,
+            "instance": self.problem and self.problem.to_dict(),
+            "loops": self.score and list(self.score.loops),
+            "optimum": self.optimum and self.optimum.to_dict(),
+        }
+
+    def __repr__(self) -> str:
+        if self.problem is None:
+            return f"No counterexample to {self.method} was found. Instances tried: {self.tried}."
+        return (
+            f"{self.method} fails on {len(self.problem.stations)} stations in "
+            f"{self.problem.loops} loops. {self.reason} Instances tried: {self.tried}."
+        )
+
+    def _repr_html_(self) -> str:
+        parts = [f"<p>{html_text(repr(self))}</p>", self.problem and self.problem._repr_html_()]
+        for title, design in (("Its design", self.score), ("The optimum", self.optimum)):
+            parts.append(design and design.loops and html_table(design.loops, title))
+        return "".join(str(part) for part in parts if part)
+
+
+def falsify(
+    method: Method, kind: str, rules: Collection[str], seconds: float, settings: Settings
+) -> Falsification:
+    """`settings` are those of each run. Ctrl-C keeps what has been found."""
+    rng = np.random.default_rng(settings.seed)
+    outcome, fault = Falsification(method.name, 0), None
+
+    def fails(problem: Problem) -> bool:
+        nonlocal outcome, fault
+        optimum = execute(problem, METHODS["enumeration"], Settings(warm_start=False))
+        if optimum.interrupted:
+            raise KeyboardInterrupt
+        record = worker.run(Task(problem, method, settings))
+        if record["status"] == "failed" and isinstance(method.target, str):
+            raise InputError(record["cause"])
+        verdict = _verdict(record, optimum)
+        if verdict is None or fault not in (None, verdict[0]):
+            return False
+        fault, reason = verdict
+        score = record["design"] and problem.score(Design(record["design"], record["vehicles"]))
+        outcome = Falsification(method.name, outcome.tried, problem, reason, score, optimum)
+        return True
+
+    with closing(Worker()) as worker, suppress(KeyboardInterrupt):
+        deadline = math.inf
+        while not outcome.found and stopwatch.now() < deadline:
+            fails(draw(kind, rules, outcome.tried, rng))
+            outcome = replace(outcome, tried=outcome.tried + 1)
+            deadline = min(deadline, stopwatch.now() + seconds)  # The first run may compile.
+        if outcome.problem is not None:
+            deadline = max(deadline, stopwatch.now() + LEAST_SECONDS_TO_SHRINK)
+            shrink(outcome.problem, fails, lambda: stopwatch.now() < deadline)
+    return outcome
+
+
+def _verdict(record: Record, optimum: Result) -> tuple[str, str] | None:
+    """The kind of fault and its explanation, if the run disagrees with enumeration."""
+    figures, best = record["statistics"], optimum.objective
+    is_model, claim = "finished" in figures, figures.get("model_objective")
+    if optimum.status not in ("optimal", "infeasible") or figures.get("finished") is False:
+        return None
+    if is_model and claim is not None and record["objective"] is None:
+        return "broken", f"The model allows what the referee does not. {record['cause']}"
+    if best is None:
+        return None
+    truth = f"The optimum is {number(best)}."
+    if record["objective"] is None:
+        denied = is_model or record["status"] == "infeasible"
+        cause = "It calls the instance infeasible." if denied else record["cause"]
+        return f"{record['status']} {record['design'] is None}", f"{cause} {truth}"
+    scored = f"Its design scores {number(record['objective'])}."
+    if is_model and not math.isclose(claim, best, rel_tol=1e-6, abs_tol=1e-5):
+        return "objective", f"The model's optimal value is {number(claim)}. {scored} {truth}"
+    if record["objective"] > best * (1 + 1e-6) + 1e-15:
+        return "worse", f"{scored} {truth}"
+    return None

@@ -1,0 +1,1 @@
+"""A user's function, formulation or outside command as a method."""

@@ -1,0 +1,157 @@
+"""A Python function as a method: `search(problem, rng, time_limit)`, or `build(problem)`."""
+
+import ast
+import hashlib
+import inspect
+import random
+import sys
+import traceback
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+import numpy as np
+
+from tandem_mip.files.limits import read_bytes
+from tandem_mip.problems.errors import InputError, unknown
+from tandem_mip.problems.plant import Problem
+from tandem_mip.run import Run
+
+_PACKAGE = Path(__file__).parents[2]
+
+
+class PluginError(InputError):
+    """A user's method raised, exited or returned no design."""
+
+
+class Function:
+    """It gets a copy of the problem, so nothing that it does can reach the referee."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self._function = function
+        self.arguments: dict[str, Any] = {}
+
+    def load(self) -> Callable[..., Any]:
+        return self._function
+
+    def digest(self) -> str:
+        import cloudpickle
+
+        try:
+            content = cloudpickle.dumps(self._function)
+        except Exception as error:
+            raise InputError(f"The function cannot be sent to a worker process: {error}") from None
+        # A function that can be imported is pickled as its name alone.
+        inner = getattr(self._function, "func", self._function)
+        if getattr(inner, "__module__", "__main__") != "__main__":
+            with suppress(TypeError, OSError):
+                content += _with_neighbours(Path(inspect.getfile(inner)), set())
+        return hashlib.sha256(content).hexdigest()
+
+    def __call__(self, problem: Problem, run: Run) -> None:
+        function, own = self.load(), problem.replace()
+        # A function that ignores its generator is still repeatable.
+        random.seed(int(run.settings.seed))
+        np.random.seed(run.settings.seed % 2**32)
+        is_formulation = _takes_the_problem_alone(function)
+        given = (own,) if is_formulation else (own, run.rng, run.remaining)
+        try:
+            answer = function(*given, **self.arguments)
+        except BaseException as error:
+            raise PluginError(f"The function {describe(error)}") from error
+        if _was_altered(own, problem):
+            raise PluginError("The function altered the problem's arrays.")
+        if is_formulation:
+            from tandem_mip.exact.own_model import solve_as_stated
+
+            solve_as_stated(answer, problem, run)
+            return
+        try:
+            run.submit(answer)
+        except InputError as error:
+            raise PluginError(f"The function returned a broken design. {error}") from None
+
+
+class ScriptFunction(Function):
+    """A function in a file. The source goes with it, so a remote worker needs no copy."""
+
+    def __init__(self, path: str, name: str | None, settings: str) -> None:
+        self._path = Path(path).resolve()
+        self._source = read_bytes(Path(path))
+        try:
+            nodes = list(ast.walk(ast.parse(self._source, path)))
+        except (SyntaxError, ValueError) as error:
+            raise InputError(f"{path} is not valid Python: {error}.") from None
+        defined = [node.name for node in nodes if isinstance(node, ast.FunctionDef)]
+        self._name = name or ("build" if "build" in defined else "search")
+        bound = {getattr(node, key, None) for node in nodes for key in ("id", "name", "asname")}
+        if self._name not in bound:
+            raise unknown(f"function in {path}", self._name, defined)
+        pairs = (setting.split("=", 1) for setting in settings.split(":")[1:])
+        self.arguments = {key: _literal(text) for key, text in pairs}
+        self._digest = hashlib.sha256(_with_neighbours(self._path, set())).hexdigest()
+
+    def digest(self) -> str:
+        return self._digest
+
+    def load(self) -> Callable[..., Any]:
+        name = f"tandem_plugin_{self._digest[:16]}"
+        try:
+            if name not in sys.modules:
+                sys.modules[name] = module = ModuleType(name)
+                module.__file__ = str(self._path)
+                sys.path.insert(0, str(self._path.parent))
+                exec(compile(self._source, self._path, "exec"), vars(module))
+            function: Callable[..., Any] = getattr(sys.modules[name], self._name)
+        except (Exception, SystemExit) as error:
+            sys.modules.pop(name, None)
+            raise PluginError(f"Loading {self._path.name} {describe(error)}") from error
+        return function
+
+
+def describe(error: BaseException) -> str:
+    """What went wrong and where in the user's code, as the end of a sentence."""
+    if isinstance(error, SystemExit):
+        return f"exited with code {error.code}."
+    frames = traceback.extract_tb(error.__traceback__)
+    own = [frame for frame in frames if _PACKAGE not in Path(frame.filename).parents]
+    own = [frame for frame in own if frame.filename == own[0].filename]
+    place = f" at {Path(own[-1].filename).name}, line {own[-1].lineno}" if own else ""
+    return f"raised {type(error).__name__}{place}: {str(error):.300}"
+
+
+def _takes_the_problem_alone(function: Callable[..., Any]) -> bool:
+    def accepts(count: int) -> bool:
+        with suppress(TypeError, ValueError):
+            return bool(inspect.signature(function).bind_partial(*range(count)))
+        return False
+
+    return getattr(function, "__name__", "") == "build" or (accepts(1) and not accepts(2))
+
+
+def _was_altered(own: Problem, problem: Problem) -> bool:
+    arrays = ("flows", "times", "positions")
+    return not all(np.array_equal(getattr(own, name), getattr(problem, name)) for name in arrays)
+
+
+def _literal(text: str) -> Any:
+    try:
+        return ast.literal_eval(text)
+    except (ValueError, SyntaxError):
+        return text
+
+
+def _with_neighbours(path: Path, seen: set[Path]) -> bytes:
+    """A file's content, and that of the modules beside it that it imports."""
+    if path in seen or not path.is_file():
+        return b""
+    seen.add(path)
+    content, names = path.read_bytes(), list[str]()
+    with suppress(SyntaxError, ValueError):
+        for node in ast.walk(ast.parse(content)):
+            if isinstance(node, ast.Import | ast.ImportFrom):
+                names += [getattr(node, "module", None) or "", *(each.name for each in node.names)]
+    files = (path.parent / f"{name.replace('.', '/')}.py" for name in names)
+    return content + b"".join(_with_neighbours(file, seen) for file in files)

@@ -1,0 +1,100 @@
+"""The worker process: it reads pickled tasks from standard input, and answers with records."""
+
+import _thread
+import faulthandler
+import os
+import pickle
+import queue
+import sys
+import threading
+import time
+from contextlib import suppress
+from dataclasses import replace
+from typing import BinaryIO
+
+from tandem_mip.problems import stopwatch
+from tandem_mip.problems.errors import InputError
+from tandem_mip.solving.execute import execute
+from tandem_mip.study.plugins.functions import describe
+from tandem_mip.study.plugins.resolving import is_plugin, load_plugin
+from tandem_mip.study.running.task import Record, Task, failure, record_of
+
+SECONDS_TO_LOAD = 30.0
+SECONDS_OVER_LIMIT = 3.0
+WARM_UP_SECONDS = 0.05
+
+
+class _Fuse:
+    """Ends the process if code holds the interpreter lock for too long, which no thread could."""
+
+    def __init__(self) -> None:
+        self._seconds, self._lock = 0.0, threading.Lock()
+        threading.Thread(target=self._keep_renewing, daemon=True).start()
+
+    def set(self, seconds: float, *, renewed: bool = False) -> None:
+        with self._lock:
+            self._seconds = seconds * renewed
+            faulthandler.cancel_dump_traceback_later()
+            if seconds:
+                faulthandler.dump_traceback_later(seconds, exit=True, file=2)
+
+    def _keep_renewing(self) -> None:
+        while True:
+            time.sleep(0.5)
+            with self._lock:
+                if self._seconds:
+                    faulthandler.dump_traceback_later(self._seconds, exit=True, file=2)
+
+
+def serve() -> None:
+    requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    # Whatever a user's code reads or prints must not touch the conversation.
+    for stream in (0, 1, 2):
+        os.dup2(os.open(os.devnull, os.O_RDWR), stream)
+    inbox: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+    sys.path[:] = pickle.load(requests)
+    threading.Thread(target=_listen, args=(requests, inbox), daemon=True).start()
+    fuse, warm = _Fuse(), set[tuple[str, str]]()
+    while True:
+        message = inbox.get()
+        fuse.set(SECONDS_TO_LOAD)
+        try:
+            reply: Record | str = _run(pickle.loads(message), fuse, warm)
+        except Exception as error:
+            reply = f"Loading it in a worker {describe(error)}"
+        fuse.set(0)
+        pickle.dump(reply, replies)
+        replies.flush()
+
+
+def _listen(requests: BinaryIO, inbox: "queue.SimpleQueue[bytes]") -> None:
+    """Pass on each task. When the parent is gone, stop the run in hand and leave."""
+    with suppress(EOFError, OSError, pickle.UnpicklingError):
+        while True:
+            inbox.put(pickle.load(requests))
+    _thread.interrupt_main()
+    time.sleep(0.2)
+    os._exit(0)
+
+
+def _run(task: Task, fuse: _Fuse, warm: set[tuple[str, str]]) -> Record:
+    problem, method, began = task.problem, task.method, stopwatch.now()
+    try:
+        load_plugin(method)
+        fuse.set(min(task.settings.time_limit, 1e6) + SECONDS_OVER_LIMIT, renewed=True)
+        if not is_plugin(method) and (method.name, problem.kind) not in warm:
+            # Imports on first use must count for no run.
+            warm.add((method.name, problem.kind))
+            execute(problem, method, replace(task.settings, time_limit=WARM_UP_SECONDS))
+        began = stopwatch.now()
+        return record_of(task, execute(problem, method, task.settings))
+    except Exception as error:
+        cause = str(error) if isinstance(error, InputError) else f"It {describe(error)}"
+        return failure(task, cause, stopwatch.now() - began)
+
+
+if __name__ == "__main__":
+    try:
+        serve()
+    finally:
+        os._exit(0)

@@ -1,0 +1,62 @@
+"""The run file: one line of JSON for each finished run, added as soon as it is done."""
+
+import json
+from contextlib import suppress
+from pathlib import Path
+from typing import Self
+
+from tandem_mip.problems.errors import InputError
+from tandem_mip.study.running.task import RUN_FORMAT, Record
+
+
+class Journal:
+    """Only each run's place in the file is kept in memory. A line cut off by a kill is skipped."""
+
+    def __init__(self, folder: Path) -> None:
+        self._path, self._places = folder / "runs.jsonl", dict[str, int]()
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            self._stream = self._path.open("a+b")
+        except OSError as error:
+            raise InputError(f"Cannot write to the folder {folder}: {error.strerror}.") from None
+
+    def __enter__(self) -> Self:
+        self._stream.seek(0)
+        place, line = 0, b"\n"
+        for line in self._stream:
+            key, version = None, RUN_FORMAT
+            with suppress(ValueError, KeyError, TypeError):
+                record = json.loads(line)
+                key, version = record["key"], record["format"]
+            if version != RUN_FORMAT:
+                self._stream.close()
+                raise InputError(
+                    f"{self._path} has format {version!r:.40}, and this version of tandem-mip "
+                    f"reads format {RUN_FORMAT}. Upgrade, or use another --out folder."
+                )
+            if key is not None:
+                self._places[key] = place
+            place += len(line)
+        if not line.endswith(b"\n"):
+            self._stream.write(b"\n")
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._stream.close()
+
+    def __contains__(self, key: str) -> bool:
+        return key in self._places
+
+    def __getitem__(self, key: str) -> Record:
+        self._stream.seek(self._places[key])
+        record: Record = json.loads(self._stream.readline())
+        return record
+
+    def add(self, record: Record) -> None:
+        line = json.dumps(record).encode() + b"\n"
+        try:
+            self._stream.write(line)
+            self._stream.flush()
+        except OSError as error:
+            raise InputError(f"Cannot write {self._path}: {error.strerror}.") from None
+        self._places[record["key"]] = self._stream.tell() - len(line)
