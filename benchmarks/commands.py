@@ -1,4 +1,4 @@
-"""Whole commands, each in a new process: start-up, large plants and large files. Unix only.
+"""Whole commands, each in a new process: start-up, and large plants, files and studies. Unix only.
 
 python benchmarks/commands.py
 """
@@ -55,7 +55,8 @@ def large_plants(folder):
         result = json.loads(output)
         print(
             f"{stations} stations, limit 5 s: solve {result['seconds']:.2f} s, "
-            f"command {seconds:.1f} s, {megabytes:.0f} MB, {result['status']}, gap {100 * result['gap']:.0f}%"
+            f"command {seconds:.1f} s, {megabytes:.0f} MB, "
+            f"{result['status']}, gap {100 * result['gap']:.0f}%"
         )
 
 
@@ -80,7 +81,17 @@ def large_chart(folder):
         print(f"convert {name}, 1000 stations: {seconds:.2f} s, {megabytes:.0f} MB")
 
 
+def large_study(folder):
+    """A method that takes no time, so that all the time is the study's own."""
+    (folder / "idle.py").write_text("def search(problem, rng, limit): return [0, 0, 1, 1, 1]")
+    for runs in (1000, 10_000):
+        line = f"compare P01 --eta 0 1 --workers 1 --seeds {runs}".split()
+        out = folder / f"study-{runs}"
+        seconds, megabytes, _ = command(*line, "--methods", folder / "idle.py", "--out", out)
+        print(f"{runs} runs: {1000 * seconds / runs:.1f} ms a run, {megabytes:.0f} MB")
+
+
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        for part in (start_up, large_plants, large_chart):
+        for part in (start_up, large_plants, large_chart, large_study):
             part(Path(scratch))

@@ -51,12 +51,7 @@ def workload(_options):
 
 
 def family(_options):
-    """The tabu search paper's test family, with no workload limit so that every plant counts."""
-    problems = [
-        tm.generate(stations, problem="workload", density=density, seed=1, max_workload=100)
-        for stations in (10, 20, 30, 40, 50)
-        for density in (0.2, 0.25, 0.5)
-    ]
+    problems = plants.floor_family()
     found = {
         method: [tm.solve(problem, method, time_limit=10).objective for problem in problems]
         for method in FLOOR_METHODS

@@ -19,8 +19,8 @@ from tandem_mip.report.progress import live_progress
 from tandem_mip.result import Result
 from tandem_mip.run import Settings
 from tandem_mip.solving.execute import execute
-from tandem_mip.study.plugins.resolving import load_plugin, resolve_method
 from tandem_mip.study.diagnosis.explanation import explained
+from tandem_mip.study.plugins.resolving import load_plugin, resolve_method
 from tandem_mip.study.sweeps.table import Sweep
 
 if TYPE_CHECKING:

@@ -92,7 +92,9 @@ def _methods(given: Any, problems: Sequence[Problem]) -> list[Method]:
     if isinstance(given, Mapping):
         methods = [replace(resolve_method(each), name=str(label)) for label, each in given.items()]
     else:
-        listed = given.split(",") if isinstance(given, str) else [given] if callable(given) else given
+        listed = (
+            given.split(",") if isinstance(given, str) else [given] if callable(given) else given
+        )
         methods = [resolve_method(each) for each in dict.fromkeys(listed)]
     if not methods:
         raise InputError("There is no method to compare.")

@@ -15,7 +15,8 @@ INTERRUPTED = 130
 @options.with_rules()
 def compare(
     sources: Annotated[
-        list[str], typer.Argument(metavar="INPUT...", help="Instance files, charts or bundled names.")
+        list[str],
+        typer.Argument(metavar="INPUT...", help="Instance files, charts or bundled names."),
     ],
     rules: options.Rules,
     methods: Annotated[

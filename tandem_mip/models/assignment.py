@@ -71,4 +71,5 @@ def _add_vehicles(m: Any, problem: MultiloadProblem) -> None:
 
 def time_available(m: Any, problem: BalancedProblem, j: int) -> Any:
     """The right-hand side of a bottleneck row: T, or T Ω_j."""
+    assert problem.horizon is not None
     return problem.horizon * (m.omega[j] if isinstance(problem, MultiloadProblem) else 1)

@@ -108,11 +108,9 @@ def _draw_links(axes: Axes, result: Result, design: Design) -> list[Line2D]:
         curve.set(color=GREY, alpha=0.4, linewidth=0.4 + 4 * flows[one, other] / flows.max())
         axes.add_patch(curve)
         if rank < MOST_NUMBERED_LINKS:
-            middle = (start + end) / 2 + 0.075 * np.array([end[1] - start[1], start[0] - end[0]])
+            x, y = (start + end) / 2 + 0.075 * np.array([end[1] - start[1], start[0] - end[0]])
             text = f"{float(f'{flows[one, other]:.3g}'):g}"
-            axes.text(
-                *middle, text, ha="center", va="center", size=7, color=GREY, path_effects=HALO
-            )
+            axes.text(x, y, text, ha="center", va="center", size=7, color=GREY, path_effects=HALO)
     shown = "" if len(links) <= MOST_LINKS else f",\nthe {MOST_LINKS} largest"
     label = f"Loads an hour\nbetween loops{shown}"
     return [Line2D([], [], color=GREY, alpha=0.4, lw=3, label=label)] if links else []

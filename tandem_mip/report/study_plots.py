@@ -55,7 +55,9 @@ def deviation_plot(comparison: Comparison) -> "Figure":
                 axes.plot([min(values), max(values)], [place] * 2, color=colour(place), lw=1)
                 axes.plot(np.mean(values), place, "k|", ms=22, mew=2)
         axes.set_yticks(range(len(labels)), labels)
-        axes.set(xlabel="Deviation in percent. The bar is the mean.", ylim=(len(labels) - 0.5, -0.5))
+        axes.set(
+            xlabel="Deviation in percent. The bar is the mean.", ylim=(len(labels) - 0.5, -0.5)
+        )
         _tidy(axes)
     return figure
 

@@ -87,6 +87,6 @@ def _add_loops(highs: highspy.Highs, columns: Columns, cost: float, stations: in
 
 def _add_columns(highs: highspy.Highs, rows: Ints, lengths: Ints, cost: float) -> None:
     count, starts = len(lengths), (np.cumsum(lengths) - lengths).astype(np.int32)
-    limits = np.zeros(count), np.full(count, np.inf)
+    costs, lower, upper = np.full(count, cost), np.zeros(count), np.full(count, np.inf)
     entries = len(rows), starts, rows.astype(np.int32), np.ones(len(rows))
-    highs.addCols(count, np.full(count, cost), *limits, *entries)
+    highs.addCols(count, costs, lower, upper, *entries)

@@ -72,7 +72,7 @@ def _branches(columns: Columns, prices: Prices, points: Ints) -> list[Bools]:
     """Two smaller sets of loops, one of which holds any given cover. The likelier comes last."""
     used = np.flatnonzero(prices.usage > 1e-6)
     shared = np.zeros((len(points), len(points)))
-    for row in used:
+    for row in used.tolist():
         shared[np.ix_(columns.route(row), columns.route(row))] += prices.usage[row]
     doubt = np.triu(np.minimum(shared, 1 - shared), 1)
     one, other = (columns.holding(each) for each in divmod(int(doubt.argmax()), len(points)))
@@ -88,7 +88,8 @@ def _branches(columns: Columns, prices: Prices, points: Ints) -> list[Bools]:
 def _rivals(columns: Columns, row: int, points: Ints) -> Bools:
     """The other loops that overlap this one."""
     boxes, route = columns.boxes, columns.route(row)
-    rivals = ((boxes[:, :2] <= boxes[row, 2:]) & (boxes[row, :2] <= boxes[:, 2:])).all(axis=1)
-    for other in np.flatnonzero(rivals):
+    near = (boxes[:, :2] <= boxes[row, 2:]) & (boxes[row, :2] <= boxes[:, 2:])
+    rivals = np.asarray(near.all(axis=1))
+    for other in np.flatnonzero(rivals).tolist():
         rivals[other] = other != row and overlap(points, route, columns.route(other))
-    return np.asarray(rivals)
+    return rivals

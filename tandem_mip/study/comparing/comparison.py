@@ -64,8 +64,9 @@ class Comparison:
         return data_frame(self.runs, columns=scoring.Row._fields)
 
     def __repr__(self) -> str:
-        counts = {"method": self.summary, "instance": self.references, "run": self.runs}
-        return ", ".join(f"{len(all_)} {word}{'s' * (len(all_) != 1)}" for word, all_ in counts.items())
+        counts = len(self.summary), len(self.references), len(self.runs)
+        words = zip(counts, ("method", "instance", "run"), strict=True)
+        return ", ".join(f"{count} {word}{'s' * (count != 1)}" for count, word in words)
 
     def _repr_html_(self) -> str:
         def shown(value: Any) -> Any:

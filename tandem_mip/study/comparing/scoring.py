@@ -62,7 +62,9 @@ def reference_of(problem: Problem, records: Iterable[Record]) -> Reference:
         infeasible |= record["status"] == "infeasible"
     facts = problem.name, problem.kind, len(problem.stations), problem.loops
     if best is None:
-        return Reference(*facts, None, *(("infeasible", None) if infeasible else ("none", max(bounds))))
+        return Reference(
+            *facts, None, *(("infeasible", None) if infeasible else ("none", max(bounds)))
+        )
     bound = min(best, max(each for each in bounds if each <= best * (1 + RELATIVE_GAP)))
     proven = best - bound <= RELATIVE_GAP * best
     return Reference(*facts, best, "optimal" if proven else "best-known", bound)
@@ -81,8 +83,8 @@ def row_of(record: Record, reference: Reference) -> Row:
     off = deviation(record["objective"], reference.objective)
     arrivals = (seconds for seconds, found, _ in record["trace"] if found == record["objective"])
     return Row(
-        reference.instance,
-        *(record[name] for name in ("method", "seed", "status", "objective", "bound")),
+        instance=reference.instance,
+        **{name: record[name] for name in ("method", "seed", "status", "objective", "bound")},
         reference=reference.objective,
         reference_kind=reference.kind,
         reference_bound=reference.bound,

@@ -62,10 +62,11 @@ class Falsification:
         )
 
     def _repr_html_(self) -> str:
-        parts = [f"<p>{html_text(repr(self))}</p>", self.problem and self.problem._repr_html_()]
+        html = f"<p>{html_text(repr(self))}</p>"
+        html += self.problem._repr_html_() if self.problem else ""
         for title, design in (("Its design", self.score), ("The optimum", self.optimum)):
-            parts.append(design and design.loops and html_table(design.loops, title))
-        return "".join(str(part) for part in parts if part)
+            html += html_table(design.loops, title) if design and design.loops else ""
+        return html
 
 
 def falsify(

@@ -12,7 +12,9 @@ from tandem_mip.problems.plant import Problem
 Changes = Iterator[dict[str, Any]]
 
 
-def shrink(problem: Problem, still_fails: Callable[[Problem], bool], go_on: Callable[[], bool]) -> None:
+def shrink(
+    problem: Problem, still_fails: Callable[[Problem], bool], go_on: Callable[[], bool]
+) -> None:
     """Take every simplification that `still_fails`, until none does."""
     progressed = True
     while progressed:

@@ -119,7 +119,7 @@ def describe(error: BaseException) -> str:
     own = [frame for frame in frames if _PACKAGE not in Path(frame.filename).parents]
     own = [frame for frame in own if frame.filename == own[0].filename]
     place = f" at {Path(own[-1].filename).name}, line {own[-1].lineno}" if own else ""
-    return f"raised {type(error).__name__}{place}: {str(error):.300}"
+    return f"raised {type(error).__name__}{place}: {error!s:.300}"
 
 
 def _takes_the_problem_alone(function: Callable[..., Any]) -> bool:
