@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 from tandem_mip.problems.design import Design, Violation
 from tandem_mip.problems.plant import Problem
-from tandem_mip.problems.tables import cell_text, data_frame, html_table, html_text
+from tandem_mip.problems.tables import cell_text, data_frame, html_notes, html_table
 
 RESULT_FORMAT = 1
 
@@ -78,6 +78,4 @@ class Result:
 
     def _repr_html_(self) -> str:
         remarks = [violation.message for violation in self.violations] + list(self.notes)
-        return html_table(self._rows(), repr(self)) + "".join(
-            f"<p>{html_text(remark)}</p>" for remark in remarks
-        )
+        return html_table(self._rows(), repr(self)) + html_notes(remarks)

@@ -16,7 +16,7 @@ from tandem_mip.problems.arrays import Floats, Ints
 from tandem_mip.problems.design import Design, Score, Violation
 from tandem_mip.problems.errors import InputError, unknown
 from tandem_mip.problems.fields import Array, Count, Name, Record, place_text
-from tandem_mip.problems.tables import data_frame, html_table, number
+from tandem_mip.problems.tables import data_frame, html_notes, html_table, number
 
 MAX_STATIONS = 2000
 
@@ -154,7 +154,7 @@ class Problem(Record):
             for name, row in zip(shown, self.flows, strict=False)
         ]
         part = "Flows" if shown == self.stations else "Flows among the first 20 stations"
-        return html_table([rules], str(self)) + html_table(chart, part)
+        return html_table([rules], str(self)) + html_notes(self.notes) + html_table(chart, part)
 
     def design(self, proposal: Design | ArrayLike) -> Design:
         """A proposal as a `Design` of this problem: one as it is, or each station's loop index."""

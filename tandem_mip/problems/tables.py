@@ -44,6 +44,10 @@ def html_table(rows: Rows, caption: str = "") -> str:
     return f"{title}<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
 
 
+def html_notes(notes: Sequence[str]) -> str:
+    return "".join(f"<p>{html_text(note)}</p>" for note in notes)
+
+
 def data_frame(data: Any, **options: Any) -> Any:
     try:
         import pandas

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from tandem_mip.problems.plant import Problem
-from tandem_mip.problems.tables import data_frame, html_table, html_text
+from tandem_mip.problems.tables import data_frame, html_notes, html_table
 from tandem_mip.result import RESULT_FORMAT, Result
 
 Solve = Callable[[Problem], Result]
@@ -40,8 +40,7 @@ class Sweep:
         return f"{self.problem.name}: sweep over {self.over}, {len(self.points)} points"
 
     def _repr_html_(self) -> str:
-        notes = "".join(f"<p>{html_text(note)}</p>" for note in self.notes)
-        return html_table(self.points, repr(self)) + notes
+        return html_table(self.points, repr(self)) + html_notes(self.notes)
 
 
 def add_point(sweep: Sweep, result: Result, **figures: Any) -> None:
