@@ -17,13 +17,17 @@ from tandem_mip.exact.resolution import Resolution
 from tandem_mip.exact.simple_bounds import simple_bound
 from tandem_mip.exact.tree import regimes
 from tandem_mip.heuristics import ils
-from tandem_mip.heuristics.warm_start import warm_start
+from tandem_mip.heuristics.warm_start import short_ils, wants_warm_start
 from tandem_mip.problems.balanced import BalancedProblem
 from tandem_mip.problems.design import Design
 from tandem_mip.problems.limits import Limits, limits_of
 from tandem_mip.run import Run
 
 NODES_BEFORE_ILS, NODES_BEFORE_TREE = 40_000, 120_000
+# With this few partners a station, the placement often finishes before the tree has a bound.
+FEW_PARTNERS, NODES_WITH_FEW_PARTNERS = 4, 600_000
+# Less than a usual warm start, as `ils` goes on beside the tree.
+ILS_EFFORT = 0.015
 MOST_STATIONS = 150
 FIRST_TURN, LONGEST_TURN = 300_000, 2_000_000
 
@@ -36,12 +40,15 @@ def search(problem: BalancedProblem, run: Run) -> None:
     if len(problem.stations) > MOST_STATIONS or regimes.count_fleets(limits) > regimes.MOST_FLEETS:
         ils.search(problem, run)
         return
-    rivals = Rivals(limits, run)
+    rivals, unstarted = Rivals(limits, run), wants_warm_start(run)
     with suppress(StoppedError):
         # Small problems and many sparse ones end here, before anything else has been loaded.
         rivals.hand_over(rivals.place(run.objective, NODES_BEFORE_ILS))
-        warm_start(problem, run)
-        rivals.hand_over(rivals.place(run.objective, NODES_BEFORE_TREE))
+        if unstarted:
+            short_ils(problem, run, ILS_EFFORT)
+        few = (limits.weights > 0).sum(axis=1).mean() <= FEW_PARTNERS
+        nodes = NODES_WITH_FEW_PARTNERS if few else NODES_BEFORE_TREE
+        rivals.hand_over(rivals.place(run.objective, nodes))
         rivals.race()
 
 
@@ -55,7 +62,7 @@ class Rivals:
             self._placement = Placement(limits, order, prune=True)
 
     def place(self, objective: float, nodes: int) -> list[Design]:
-        """Advance the placement, and return the designs that it found below `objective`."""
+        """Advance the placement, and return the best design that it found below `objective`."""
         placement, found = self._placement, []
         stop = nodes + (placement.nodes if placement else 0)
         while placement and not placement.finished and placement.nodes < stop:
@@ -64,8 +71,7 @@ class Rivals:
             if design is None:
                 break
             if (score := self._limits.problem.score(design)).feasible:
-                objective = score.objective
-                found.append(design)
+                objective, found = score.objective, [design]
         return found
 
     def hand_over(self, designs: list[Design]) -> None:

@@ -1,5 +1,6 @@
 """The design that an exact method starts from."""
 
+from tandem_mip.heuristics import ils
 from tandem_mip.problems.plant import Problem
 from tandem_mip.run import Run
 
@@ -11,8 +12,14 @@ def warm_start(problem: Problem, run: Run) -> None:
 
     An exact method calls this after it has refused what it cannot do, so a refusal comes at once.
     """
-    if run.settings.warm_start and run.best is None:
-        from tandem_mip.heuristics import ils
+    if wants_warm_start(run):
+        short_ils(problem, run)
 
-        with run.limited(SHARE_OF_TIME * run.remaining):
-            ils.search(problem, run, effort=ils.WARM_START_EFFORT)
+
+def wants_warm_start(run: Run) -> bool:
+    return run.settings.warm_start and run.best is None
+
+
+def short_ils(problem: Problem, run: Run, effort: float = ils.WARM_START_EFFORT) -> None:
+    with run.limited(SHARE_OF_TIME * run.remaining):
+        ils.search(problem, run, effort=effort)
