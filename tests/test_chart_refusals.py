@@ -28,6 +28,9 @@ def with_cell(value):
         ("from,to,flow / A,B,1 / B,C,2 / X,Y,{}", "C4"),
         ("from,to,flow / A,B,1 /  / B,C,{} / C,D,1", "C4"),
         ("part,route,qty / p,A-B,1 / q,B-C,{}", "C3"),
+        ("part,route,qty / p,A-B,{} / q,B-C,1 / r,C-D,1", "C2"),
+        ("part,route,qty / p,A-B,1 / q,B-C,1 /  / r,C-D,{}", "C5"),
+        ("part,qty,step 1,step 2 / p,{},X,Y / q,1,B,C / r,1,C,D", "B2"),
         ("part,qty,step 1,step 2 / p,1,A,B / q,{},C,D", "B3"),
     ],
 )
@@ -186,3 +189,16 @@ def test_a_merged_name_belongs_to_each_of_its_rows(tmp_path):
 def test_a_bad_option_is_refused(tmp_path, option):
     with pytest.raises(tm.InputError, match=next(iter(option))):
         read_text(tmp_path, ",A,B / A,0,1 / B,2,0", **option)
+
+
+@pytest.mark.parametrize("cell", ["#REF!", "NaN"])
+@pytest.mark.parametrize(
+    ("text", "place"),
+    [
+        ("from,to,flow / A,B,1 / B,C,2 /  / X,Y,{} / C,D,4", "C5"),
+        ("part,route,qty / p,X-Y,{} / q,B-C,1 / r,C-D,2", "C2"),
+    ],
+)
+def test_a_failed_number_is_no_remark_even_among_new_stations(tmp_path, text, place, cell):
+    with pytest.raises(tm.InputError, match=f"chart.csv, cell {place}: "):
+        read_text(tmp_path, text.format(cell))

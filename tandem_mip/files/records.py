@@ -8,7 +8,7 @@ import numpy as np
 
 from tandem_mip.files.headings import DISTANCE, TOTAL, words
 from tandem_mip.files.names import name_key
-from tandem_mip.files.sheets.cells import BLANK, NUMBER, TEXT, Box, cell_label
+from tandem_mip.files.sheets.cells import BLANK, NUMBER, TEXT, Box, cell_label, is_failed_number
 from tandem_mip.files.sheets.sheet import Sheet, stretches
 from tandem_mip.problems.arrays import Bools, Ints
 from tandem_mip.problems.errors import InputError
@@ -64,11 +64,12 @@ def headers(sheet: Sheet, row: int) -> Iterator[Header]:
 
 
 def record_rows(
-    header: Header, names: Sequence[int], numbers: Sequence[int]
+    header: Header, names: Sequence[int], numbers: Sequence[int], surely: Sequence[int] = ()
 ) -> tuple[Ints, list[str]]:
     """The rows of records, given the columns of names and numbers, and notes on other rows.
 
     Empty rows, remarks and totals are passed over. The table ends where another begins.
+    The rows in `surely` are records even without a number.
     """
     sheet, start = header.sheet, header.row + 1
     named = sheet.kinds[start:, names] >= TEXT
@@ -76,8 +77,11 @@ def record_rows(
     has_names = named[:, 0] & named[:, :2][:, -1]
     total = _totals(header, names, has_names)
     whole = has_names & (has_number | (not numbers)) & ~total
+    sure = np.isin(np.arange(len(whole)) + start, surely)
+    sure |= _failed_numbers(header, numbers, has_names & ~total)
+    whole |= sure
     filled = _any(named) | has_number
-    end = _end(header, names, numbers, whole, filled) if whole.any() else len(whole)
+    end = _end(header, names, numbers, whole, filled & ~sure) if whole.any() else len(whole)
     kept = (whole | _faulty(header, names, numbers, whole & (np.arange(len(whole)) < end))) & ~total
     kept &= _any(sheet.codes[start:, names] != sheet.codes[header.row, names]) | header.blank
     rows = np.flatnonzero(kept[:end]) + start
@@ -96,6 +100,17 @@ def record_box(header: Header, names: Sequence[int], numbers: Sequence[int]) -> 
 def _any(flags: Bools) -> Bools:
     """For each row, whether any cell is flagged. With few columns this beats `any(axis=1)`."""
     return reduce(np.logical_or, flags.T, np.zeros(len(flags), bool))
+
+
+def _failed_numbers(header: Header, numbers: Sequence[int], among: Bools) -> Bools:
+    """The rows with a spreadsheet error or a NaN for a number, which no remark would have."""
+    sheet = header.sheet
+    codes = sheet.codes[header.row + 1 :, numbers]
+    failed = np.zeros(len(sheet.values), bool)
+    failed[codes[among]] = True
+    for code in np.flatnonzero(failed & (sheet.forms == TEXT)).tolist():
+        failed[code] = is_failed_number(sheet.values[code])
+    return among & _any((failed & (sheet.forms == TEXT))[codes])
 
 
 def _faulty(header: Header, names: Sequence[int], numbers: Sequence[int], whole: Bools) -> Bools:

@@ -15,9 +15,10 @@ from tandem_mip.files.charts.steps import (
     recurring_steps,
     spread_steps,
 )
+from tandem_mip.files.names import name_key
 from tandem_mip.files.reading import Reading
 from tandem_mip.files.records import Header, record_box, record_rows
-from tandem_mip.files.sheets.cells import BLANK, TEXT, address
+from tandem_mip.files.sheets.cells import BLANK, NUMBER, TEXT, address
 from tandem_mip.files.sheets.sheet import Sheet, crossing
 from tandem_mip.problems.arrays import Ints
 
@@ -93,6 +94,9 @@ def _read(header: Header, steps: list[int], reading: Reading) -> Chart:
     sheet = header.sheet
     column = quantity_column(header, steps, reading)
     rows, passed = record_rows(header, steps, [] if column is None else [column])
+    if column is not None and len(steps) == 1:
+        surely = _unquantified(header, rows, steps[0], column)
+        rows, passed = record_rows(header, steps, [column], surely)
     routes = _cell_routes(sheet, rows, steps[0]) if len(steps) == 1 else _rows(header, rows, steps)
     for row, route in zip(rows.tolist(), routes, strict=True):
         if not route:
@@ -104,6 +108,22 @@ def _read(header: Header, steps: list[int], reading: Reading) -> Chart:
             f"Warning: a route skips the blank step in {address(rows[row], steps[place])}."
         )
     return routing_chart(sheet, header.box(rows), routes, amounts.tolist(), notes + passed)
+
+
+def _unquantified(header: Header, rows: Ints, route: int, quantity: int) -> list[int]:
+    """Rows that lack a quantity, but whose route visits the table's stations: no mere remarks."""
+    sheet, start = header.sheet, header.row + 1
+    lacking = (sheet.kinds[start:, route] == TEXT) & (sheet.kinds[start:, quantity] != NUMBER)
+    doubtful = (start + np.flatnonzero(lacking)).tolist()
+    if not doubtful:
+        return []
+    routes = split_routes([sheet.text(row, route) for row in [*doubtful, *rows.tolist()]])
+    known = {name_key(step) for steps in routes[len(doubtful) :] for step in steps}
+    return [
+        row
+        for row, steps in zip(doubtful, routes, strict=False)
+        if len(steps) > 1 and known & {*map(name_key, steps)}
+    ]
 
 
 def _cell_routes(sheet: Sheet, rows: Ints, column: int) -> list[list[str]]:

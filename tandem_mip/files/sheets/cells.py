@@ -67,6 +67,12 @@ def form_of(cell: Cell) -> int:
     return _FORM_OF_GROUP[match.lastindex or 1]
 
 
+def is_failed_number(cell: Cell) -> bool:
+    if isinstance(cell, str):
+        return bool(ERROR_CODE.fullmatch(cell.strip())) or cell.strip().lower() in ("nan", "inf")
+    return isinstance(cell, Flaw) and cell not in (DATE, TRUTH)
+
+
 def cell_label(cell: Cell) -> str:
     if isinstance(cell, str):
         return clean(cell)
