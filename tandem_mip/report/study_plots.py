@@ -41,6 +41,13 @@ def _tidy(axes: "Axes") -> None:
     axes.spines[["top", "right"]].set_visible(False)
 
 
+def _logarithmic(axes: "Axes") -> None:
+    """The usual labels of such an axis are mathematics, which `drawing` turns off."""
+    axes.set_xscale("log")
+    axes.xaxis.set_major_formatter("{x:g}")
+    axes.tick_params(axis="x", which="minor", labelbottom=False)
+
+
 def deviation_plot(comparison: Comparison) -> "Figure":
     groups, rng, labels = by_method(comparison.runs), np.random.default_rng(0), []
     with drawing(8, 1 + 0.55 * len(groups)) as figure:
@@ -78,8 +85,8 @@ def _convergence(comparison: Comparison) -> "Figure":
                 )
                 axes.step(times, bounds, ":", where="post", color=ink)
             keys["best bound"] = axes.axhline(references[instance].bound or 0, color="k", ls="--")
-            axes.set(xscale="log", xlabel="Seconds", ylabel="Objective", title=_label(instance))
-            axes.tick_params(axis="x", which="minor", labelbottom=False)
+            axes.set(xlabel="Seconds", ylabel="Objective", title=_label(instance))
+            _logarithmic(axes)
             _tidy(axes)
         figure.legend(keys.values(), keys, loc="outside lower center", ncols=4, frameon=False)
     return figure
@@ -102,7 +109,8 @@ def _profile(comparison: Comparison) -> "Figure":
             (keys[_label(method)],) = axes.step(
                 [1, *factors, end], shares, where="post", color=colour(place)
             )
-        axes.set(xscale="log", xlabel="Factor of time", ylabel="Share of runs (%)", ylim=(-3, 103))
+        axes.set(xlabel="Factor of time", ylabel="Share of runs (%)", ylim=(-3, 103))
+        _logarithmic(axes)
         figure.legend(keys.values(), keys, loc="outside right upper", frameon=False)
         _tidy(axes)
     return figure

@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
+from tandem_mip.files.names import counted
 from tandem_mip.problems.tables import cell_text
 from tandem_mip.study.comparing.comparison import Comparison
 from tandem_mip.study.comparing.scoring import Row
@@ -49,7 +50,8 @@ def conclusion(comparison: Comparison) -> list[str]:
             other = names[names[0] == ranked[0]["method"]]
             lines.append(f"It differs significantly from {other} (p = {test['p_holm']:.2g}).")
     kinds = Counter(KINDS[reference.kind] for reference in comparison.references)
-    lines.append("References: " + ", ".join(f"{n} {kind}" for kind, n in kinds.items()) + ".")
+    tally = (f"{kind} on {counted(count, 'instance')}" for kind, count in kinds.items())
+    lines.append(f"References: {', '.join(tally)}.")
     if kinds[KINDS["best-known"]]:
         lines.append("A deviation from a best known design may understate the true one.")
     missing = Counter(run.method for run in comparison.runs if _is_missing(run))
