@@ -17,6 +17,7 @@ from tandem_mip.result import Result
 MOST_NAMED = 120
 MOST_LISTED_LOOPS = 26
 MOST_LINKS, MOST_NUMBERED_LINKS = 30, 8
+BEND = 0.15
 GREY = "#666666"
 HALO = [withStroke(linewidth=2.5, foreground="white")]
 MEASURES = {"max": "largest workload", "mse": "workload MSE", "mad": "workload MAD"}
@@ -30,7 +31,10 @@ def floor_plan(result: Result) -> Figure:
     with drawing(width + 2.3, height + 0.8) as figure:
         axes = figure.subplots()
         axes.set(aspect="equal", adjustable="datalim", xlabel="x", ylabel="y")
-        axes.margins(0.13, 0.07)
+        # Room for the names. An equal aspect would take plain margins away again.
+        room = np.array([0.12, 0.06]) * max(across, up)
+        axes.update_datalim([problem.positions.min(0) - room, problem.positions.max(0) + room])
+        axes.margins(0)
         axes.spines[["top", "right"]].set_visible(False)
         keys = [_draw_loop(axes, result, index) for index in range(len(result.loops))]
         keys = keys if len(keys) <= MOST_LISTED_LOOPS else []
@@ -102,15 +106,26 @@ def _draw_links(axes: Axes, result: Result, design: Design) -> list[Line2D]:
     between = flows_between(result.problem, design)
     flows = np.triu(between + between.T, 1)
     links = sorted(np.argwhere(flows).tolist(), key=lambda pair: -flows[pair[0], pair[1]])
+    taken = as_workload(result.problem).positions
     for rank, (one, other) in enumerate(links[:MOST_LINKS]):
         start, end = _places(result, [result.loops[j]["transfer"] for j in (one, other)])
-        curve = FancyArrowPatch(start, end, arrowstyle="-", connectionstyle="arc3,rad=0.15")
+        curve = FancyArrowPatch(start, end, arrowstyle="-", connectionstyle=f"arc3,rad={BEND}")
         curve.set(color=GREY, alpha=0.4, linewidth=0.4 + 4 * flows[one, other] / flows.max())
         axes.add_patch(curve)
         if rank < MOST_NUMBERED_LINKS:
-            x, y = (start + end) / 2 + 0.075 * np.array([end[1] - start[1], start[0] - end[0]])
+            x, y = _clearest(start, end, taken)
+            taken = np.vstack([taken, (x, y)])
             text = f"{float(f'{flows[one, other]:.3g}'):g}"
             axes.text(x, y, text, ha="center", va="center", size=7, color=GREY, path_effects=HALO)
     shown = "" if len(links) <= MOST_LINKS else f",\nthe {MOST_LINKS} largest"
     label = f"Loads an hour\nbetween loops{shown}"
     return [Line2D([], [], color=GREY, alpha=0.4, lw=3, label=label)] if links else []
+
+
+def _clearest(start: Floats, end: Floats, taken: Floats) -> Floats:
+    """The point along the middle of a link that is furthest from all that is taken."""
+    along = np.linspace(0.25, 0.75, 11)[:, None]
+    aside = np.array([end[1] - start[1], start[0] - end[0]])
+    points = start + along * (end - start) + 2 * along * (1 - along) * BEND * aside
+    clearest: Floats = points[np.linalg.norm(points[:, None] - taken, axis=2).min(axis=1).argmax()]
+    return clearest
