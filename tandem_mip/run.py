@@ -31,7 +31,9 @@ class Settings:
 
     def __post_init__(self) -> None:
         if not 0 < self.time_limit < math.inf:
-            raise InputError(f"The time limit must be above 0 seconds, not {self.time_limit}.")
+            raise InputError(
+                f"The time limit must be finite and above 0 seconds, not {self.time_limit}."
+            )
         if not isinstance(self.seed, int | np.integer) or self.seed < 0:
             raise InputError(f"The seed must be a whole number from 0, not {self.seed}.")
         if self.threads is not None and self.threads < 1:

@@ -11,6 +11,7 @@ from itertools import chain
 from typing import Any
 
 from tandem_mip import __version__
+from tandem_mip.files.names import counted
 from tandem_mip.problems.tables import data_frame, html_table
 from tandem_mip.study.comparing import scoring, statistics
 from tandem_mip.study.comparing.plan import Plan
@@ -65,8 +66,7 @@ class Comparison:
 
     def __repr__(self) -> str:
         counts = len(self.summary), len(self.references), len(self.runs)
-        words = zip(counts, ("method", "instance", "run"), strict=True)
-        return ", ".join(f"{count} {word}{'s' * (count != 1)}" for count, word in words)
+        return ", ".join(map(counted, counts, ("method", "instance", "run")))
 
     def _repr_html_(self) -> str:
         def shown(value: Any) -> Any:

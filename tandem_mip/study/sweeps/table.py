@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
+from tandem_mip.files.names import counted
 from tandem_mip.problems.plant import Problem
 from tandem_mip.problems.tables import data_frame, html_notes, html_table
 from tandem_mip.result import RESULT_FORMAT, Result
@@ -37,7 +38,7 @@ class Sweep:
         return data_frame(self.points)
 
     def __repr__(self) -> str:
-        return f"{self.problem.name}: sweep over {self.over}, {len(self.points)} points"
+        return f"{self.problem.name}: sweep over {self.over}, {counted(len(self.points), 'point')}"
 
     def _repr_html_(self) -> str:
         return html_table(self.points, repr(self)) + html_notes(self.notes)
