@@ -67,12 +67,12 @@ def test_the_pareto_front_holds_every_undominated_design(capability):
 @pytest.mark.parametrize("alpha", [0, 0.8, 1])
 def test_workload_scenarios_stop_past_the_threshold_and_are_weighed(alpha):
     problem = reference("workload-10-sttf")
-    points = tm.sweep(problem.replace(flows=problem.flows * 3), "loops", alpha=alpha).points
-    assert [point["loops"] for point in points] == [5, 4, 3, 2]
+    points = tm.sweep(problem.replace(flows=problem.flows * 5), "loops", alpha=alpha).points
+    assert [point["loops"] for point in points] == [5, 4, 3]
     assert points[-1]["largest_workload"] > 0.7 >= points[-2]["largest_workload"]
     least = min(point["objective"] for point in points)
     best = min(
-        points[:-1], key=lambda p: alpha * p["loops"] / 3 + (1 - alpha) * p["objective"] / least
+        points[:-1], key=lambda p: alpha * p["loops"] / 4 + (1 - alpha) * p["objective"] / least
     )
     assert [point for point in points if point["chosen"]] == [best]
 

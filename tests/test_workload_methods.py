@@ -60,7 +60,10 @@ def test_meets_the_reference_answer(name):
     assert result.status == "optimal"
     assert result.objective == pytest.approx(answer["objective"], abs=1e-9)
     for ours, theirs in zip(tm.check(result.problem, answer).loops, answer["loops"], strict=True):
-        assert {key: ours[key] for key in theirs} == pytest.approx(theirs, abs=1e-9)
+        for key, value in theirs.items():
+            assert ours[key] == (
+                value if isinstance(value, list) else pytest.approx(value, abs=1e-9)
+            )
 
 
 def test_too_many_loops_leave_an_honest_gap(monkeypatch):
