@@ -2,6 +2,8 @@
 
 import _thread
 import math
+import subprocess
+import sys
 import threading
 
 import numpy as np
@@ -76,6 +78,24 @@ def test_a_method_that_ignores_the_clock_is_left_behind():
     assert not release.is_set()
     release.set()
     assert (result.status, result.objective) == ("feasible", 94)
+
+
+def test_a_program_waits_at_its_exit_for_a_method_that_was_left_behind():
+    program = """
+import time
+import tandem_mip as tm
+from tandem_mip.run import Settings
+from tandem_mip.solving.execute import GRACE_SECONDS, execute
+from tandem_mip.solving.methods import Method
+
+def slow(problem, run):
+    time.sleep(GRACE_SECONDS + 1)
+    print("stopped")
+
+execute(tm.read("P03"), Method("slow", slow, ("flow",), ""), Settings(time_limit=0.01))
+"""
+    ended = subprocess.run([sys.executable, "-c", program], capture_output=True, check=True)
+    assert ended.stdout.split() == [b"stopped"]
 
 
 @pytest.mark.parametrize("method", ["auto", "branch-and-price"])

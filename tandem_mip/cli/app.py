@@ -68,8 +68,8 @@ def program() -> None:
         main()
     except SystemExit as stop:
         running = sys.modules.get("tandem_mip.solving.execute")
-        if running is not None and running.method_still_runs():
-            # A solver that is still at work would crash the interpreter's shutdown.
+        if running is not None and running.running_methods():
+            # An orderly shutdown would have to wait for the solver that is still at work.
             sys.stdout.flush()
             sys.stderr.flush()
             os._exit(int(stop.code or 0))

@@ -1,5 +1,6 @@
 """Run one method under a deadline, and derive the status from the bound and the objective."""
 
+import atexit
 import math
 import threading
 import time
@@ -17,6 +18,7 @@ from tandem_mip.solving.methods import METHODS, Method
 POLL_SECONDS = 0.02
 # How long a method may take to hand over its last design once it is told to stop.
 GRACE_SECONDS = 0.8
+EXIT_WAIT_SECONDS = 30.0
 RELATIVE_GAP = 1e-6
 THREAD_NAME = "tandem-mip method"
 
@@ -87,8 +89,15 @@ def _supervise(work: Callable[[], None], run: Run, watcher: Watcher | None) -> N
         run.notes.append("The method did not stop in time, and was left behind.")
 
 
-def method_still_runs() -> bool:
-    return any(thread.name == THREAD_NAME for thread in threading.enumerate())
+def running_methods() -> list[threading.Thread]:
+    return [thread for thread in threading.enumerate() if thread.name == THREAD_NAME]
+
+
+@atexit.register
+def _wait_for_methods() -> None:
+    """A solver that calls back into Python while the interpreter shuts down aborts the process."""
+    for thread in running_methods():
+        thread.join(EXIT_WAIT_SECONDS)
 
 
 def _conclude(run: Run, method: Method) -> Result:
