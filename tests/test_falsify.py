@@ -1,5 +1,6 @@
 import json
 import math
+import sys
 
 import pytest
 
@@ -22,6 +23,14 @@ def test_a_right_formulation_passes(method):
     outcome = tm.falsify(method, time_limit=2)
     assert not outcome.found and outcome.tried > 1
     assert f"tried: {outcome.tried}" in repr(outcome)
+
+
+def test_a_formulation_does_not_pay_for_the_imports():
+    def build(problem):
+        assert {"pyomo.environ", "scipy.sparse"} <= set(sys.modules)
+        return tm.build_model(problem)
+
+    assert not tm.falsify(build, time_limit=0.01).found
 
 
 def test_a_model_that_forgets_a_rule_is_caught():

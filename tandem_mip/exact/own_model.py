@@ -20,6 +20,7 @@ ABSOLUTE_MARGIN = 1e-7
 def solve_as_stated(model: Any, problem: Problem, run: Run) -> Job:
     """The solver's last design is the answer. Its bound counts if the referee agrees on that."""
     solver = solver_for_model(model, run.settings.solver)
+    run.statistics["finished"] = False  # It stays so if the solver is left behind.
     job = run_job(Job(model, run), solver)
     record_statistics(job, solver)
     run.notes.append("The status is about the model as it was given, with any rows added to it.")

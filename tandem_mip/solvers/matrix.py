@@ -8,6 +8,9 @@ import pyomo.environ as pyo
 from pyomo.common.errors import InfeasibleConstraintException
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler
 
+# Pyomo would import SciPy on first use, which takes a second of some run's time limit.
+from scipy.sparse import csc_array
+
 from tandem_mip.problems.arrays import Bools, Floats
 from tandem_mip.problems.errors import InputError
 
@@ -26,7 +29,7 @@ class Matrix(NamedTuple):
     costs: Floats
     offset: float
     constraints: list[Any]
-    rows: Any
+    rows: csc_array
     row_limits: Floats
 
 

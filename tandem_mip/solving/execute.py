@@ -18,7 +18,7 @@ from tandem_mip.solving.methods import METHODS, Method
 POLL_SECONDS = 0.02
 # How long a method may take to hand over its last design once it is told to stop.
 GRACE_SECONDS = 0.8
-EXIT_WAIT_SECONDS = 30.0
+LONGEST_WAIT_SECONDS = 30.0
 RELATIVE_GAP = 1e-6
 THREAD_NAME = "tandem-mip method"
 
@@ -94,10 +94,10 @@ def running_methods() -> list[threading.Thread]:
 
 
 @atexit.register
-def _wait_for_methods() -> None:
-    """A solver that calls back into Python while the interpreter shuts down aborts the process."""
+def wait_for_methods() -> None:
+    """Let those that were left behind end. One still at work would abort Python's shutdown."""
     for thread in running_methods():
-        thread.join(EXIT_WAIT_SECONDS)
+        thread.join(LONGEST_WAIT_SECONDS)
 
 
 def _conclude(run: Run, method: Method) -> Result:

@@ -8,6 +8,7 @@ import sys
 import traceback
 from collections.abc import Callable
 from contextlib import suppress
+from importlib import import_module
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -35,6 +36,10 @@ class Function:
 
     def load(self) -> Callable[..., Any]:
         return self._function
+
+    def prepare(self) -> None:
+        if _takes_the_problem_alone(self.load()):
+            import_module("tandem_mip.exact.own_model")
 
     def digest(self) -> str:
         import cloudpickle

@@ -38,9 +38,9 @@ def is_plugin(method: Method) -> bool:
 
 
 def load_plugin(method: Method) -> None:
-    """Run a plug-in's file before the clock starts."""
+    """Run a plug-in's file, and import Pyomo for a formulation, before the clock starts."""
     if isinstance(method.target, Function):
-        method.target.load()
+        method.target.prepare()
 
 
 def fingerprint(method: Method) -> str:

@@ -14,7 +14,7 @@ from typing import BinaryIO
 
 from tandem_mip.problems import stopwatch
 from tandem_mip.problems.errors import InputError
-from tandem_mip.solving.execute import execute
+from tandem_mip.solving.execute import execute, wait_for_methods
 from tandem_mip.study.plugins.functions import describe
 from tandem_mip.study.plugins.resolving import is_plugin, load_plugin
 from tandem_mip.study.running.task import Record, Task, failure, record_of
@@ -86,6 +86,7 @@ def _run(task: Task, fuse: _Fuse, warm: set[tuple[str, str]]) -> Record:
             # Imports on first use must count for no run.
             warm.add((method.name, problem.kind))
             execute(problem, method, replace(task.settings, time_limit=WARM_UP_SECONDS))
+            wait_for_methods()  # Pyomo is not safe on two threads.
         began = stopwatch.now()
         return record_of(task, execute(problem, method, task.settings))
     except Exception as error:
