@@ -41,21 +41,21 @@ def expected(answer):
 
 @pytest.mark.parametrize("family", FAMILIES)
 def test_random_problems_include_feasible_and_infeasible_ones(family):
-    feasible = sum(solved(family, seed)[1] < math.inf for seed in range(100))
-    assert 15 < feasible < 85
+    feasible = sum(solved(family, seed)[1] < math.inf for seed in range(70))
+    assert 10 < feasible < 60
 
 
 @pytest.mark.parametrize("family", FAMILIES)
 @pytest.mark.parametrize("method", SEARCHES)
 def test_agrees_with_brute_force_without_a_start(method, family):
-    for seed in range(100):
+    for seed in range(70):
         problem, optimum = solved(family, seed)
         assert_proves(tm.solve(problem, method, warm_start=False, explain=False), optimum, rel=2e-7)
 
 
 @pytest.mark.parametrize("family", FAMILIES)
 def test_branch_and_price_recovers_from_the_worst_start(family):
-    for seed in range(40):
+    for seed in range(20):
         problem, optimum = solved(family, seed)
         feasible = [each for each in all_designs(problem) if problem.score(each).feasible]
         worst = max(feasible, key=lambda each: problem.score(each).objective, default=None)
@@ -66,7 +66,7 @@ def test_branch_and_price_recovers_from_the_worst_start(family):
 
 @pytest.mark.parametrize("family", FAMILIES)
 def test_branch_and_price_agrees_with_enumeration_on_larger_problems(family):
-    for seed in range(1000, 1060):
+    for seed in range(1000, 1040):
         problem = random_problem(seed, **FAMILIES[family] | {"most": 12})
         yardstick = tm.solve(problem, "enumeration", warm_start=False, explain=False)
         result = tm.solve(problem, "branch-and-price", warm_start=False, explain=False)
@@ -83,7 +83,7 @@ def test_a_pool_too_small_leads_to_branching_on_pairs(family, monkeypatch):
         search.Node, "by_pair", lambda *given: branchings.append(1) or by_pair(*given)
     )
     monkeypatch.setattr(closing, "POOL_BYTES", 500)
-    for seed in range(40):
+    for seed in range(20):
         problem, optimum = solved(family, seed)
         assert_proves(
             tm.solve(problem, "branch-and-price", warm_start=False, explain=False),

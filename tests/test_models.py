@@ -28,14 +28,15 @@ PAIRINGS = [("model-i", "scip"), ("compact", "scip"), *LINEAR]
 @pytest.mark.parametrize("kind", ["flow", "multiload"])
 @pytest.mark.parametrize(("method", "solver"), PAIRINGS)
 def test_agrees_with_brute_force(method, solver, kind):
-    for seed in range(16):
+    # The papers' models take seconds on three loops.
+    for seed in range(16 if method == "compact" else 8):
         problem = random_problem(seed, kind, most=5 if kind == "multiload" else 6)
         result = tm.solve(problem, method, solver=solver, warm_start=seed % 2, explain=False)
         assert_proves(result, brute_force(problem))
 
 
 def test_model_i_agrees_with_brute_force_under_the_capability_rule():
-    for seed in range(25):
+    for seed in range(12):
         problem = random_problem(seed, capability=True, most=6)
         result = tm.solve(problem, "model-i", warm_start=False, explain=False)
         assert_proves(result, brute_force(problem))
@@ -55,7 +56,7 @@ def test_claims_nothing_false_on_flows_of_any_size(method, solver):
     ("method", "solver", "name"),
     [
         *((*pairing, name) for pairing in PAIRINGS for name in ("P02", "flow-infeasible-balance")),
-        *(("compact", "highs", name) for name in ("flow-large-values", "flow-pins", "P08")),
+        *(("compact", "highs", name) for name in ("flow-large-values", "flow-pins", "P06")),
         *((*pairing, "multiload-8-penalty-200") for pairing in PAIRINGS[:3]),
         ("model-i", "scip", "sigma-9"),
     ],

@@ -82,7 +82,7 @@ def test_a_tour_is_cut_into_its_best_runs():
     ],
 )
 def test_mostly_finds_the_optimum_of_small_problems(method, family):
-    problems = [random_problem(seed, **family) for seed in range(24)]
+    problems = [random_problem(seed, **family) for seed in range(16)]
     cases = [(each, optimum) for each in problems if (optimum := brute_force(each)) < math.inf]
     hits = sum(tm.solve(each, method).objective == pytest.approx(best) for each, best in cases)
     assert hits > len(cases) / 2

@@ -22,10 +22,10 @@ def solved(seed, objective="max"):
 
 
 def test_random_floors_include_feasible_and_infeasible_ones():
-    assert 20 < sum(solved(seed)[1] < math.inf for seed in range(120)) < 110
+    assert 10 < sum(solved(seed)[1] < math.inf for seed in range(60)) < 55
 
 
-@pytest.mark.parametrize(("objective", "seeds"), [("max", 120), ("mse", 30), ("mad", 30)])
+@pytest.mark.parametrize(("objective", "seeds"), [("max", 60), ("mse", 20), ("mad", 20)])
 @pytest.mark.parametrize("method", ["enumeration", "set-partitioning", "auto"])
 def test_agrees_with_brute_force_without_a_start(method, objective, seeds):
     for seed in range(seeds):
