@@ -1,5 +1,6 @@
 """The `tandem-mip` command."""
 
+import gc
 import io
 import os
 import sys
@@ -73,4 +74,5 @@ def program() -> None:
             sys.stdout.flush()
             sys.stderr.flush()
             os._exit(int(stop.code or 0))
+        gc.freeze()  # Collecting numba's objects at shutdown takes half a second.
         raise
