@@ -1,8 +1,12 @@
+import gc
 from typing import NamedTuple
 
 import pytest
 
 from tandem_mip.cli.app import main
+
+# Numba and Pyomo make so many objects that the usual pace of collection slows the tests.
+gc.set_threshold(50_000)
 
 
 class Outcome(NamedTuple):
