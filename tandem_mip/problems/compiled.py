@@ -1,8 +1,7 @@
 """How numba kernels are compiled, cached and stopped."""
 
-import hashlib
 from collections.abc import Callable
-from pathlib import Path
+from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
@@ -10,34 +9,18 @@ from numba.core import event
 from numba.extending import intrinsic
 
 from tandem_mip.problems.arrays import Flag
+from tandem_mip.problems.kernel_cache import cache_for
 from tandem_mip.problems.stopwatch import COMPILER
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_fingerprints: dict[str, str] = {}
 
-
-def _fingerprint(function: Callable[..., Any]) -> str:
-    """A digest of the function's file and of the files whose kernels that file imports."""
-    module = function.__module__
-    if module not in _fingerprints:
-        digest = hashlib.sha256(Path(function.__code__.co_filename).read_bytes())
-        for value in list(function.__globals__.values()):
-            if isinstance(value, numba.core.dispatcher.Dispatcher):
-                digest.update(_fingerprints.get(value.py_func.__module__, "").encode())
-        _fingerprints[module] = digest.hexdigest()[:8]
-    return _fingerprints[module]
-
-
-def _compile(function: Function, **options: Any) -> Function:
-    # Numba's cache misses a change to a kernel in another file, unless the name changes too.
-    function.__qualname__ += "_" + _fingerprint(function)
-    options |= {"nogil": True, "error_model": "numpy"}
-    try:
-        compiled = numba.njit(**{"cache": True} | options)(function)
-    except RuntimeError:  # Neither the package nor the home folder is writable.
-        compiled = numba.njit(**options)(function)
+def _compile(function: Function, *, cache: bool = True, **options: Any) -> Function:
+    compiled = numba.njit(nogil=True, error_model="numpy", **options)(function)
     if isinstance(compiled, numba.core.dispatcher.Dispatcher):
+        if cache:
+            with suppress(RuntimeError):  # Neither the package nor the home folder is writable.
+                compiled._cache = cache_for(function)
         # Left alone, numba compiles a kernel again for each constant that another passes to it.
         template = compiled.get_call_template
         compiled.get_call_template = lambda types, named: template(
