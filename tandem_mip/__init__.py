@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from tandem_mip.api.designs import plot as plot
     from tandem_mip.api.designs import solve as solve
     from tandem_mip.api.designs import write as write
+    from tandem_mip.api.generation import generate as generate
     from tandem_mip.api.models import build_model as build_model
     from tandem_mip.api.models import export as export
     from tandem_mip.api.models import solve_model as solve_model
@@ -18,29 +19,28 @@ if TYPE_CHECKING:
     from tandem_mip.api.studies import compare as compare
     from tandem_mip.api.studies import falsify as falsify
     from tandem_mip.api.sweeps import sweep as sweep
+    from tandem_mip.base.errors import InputError as InputError
+    from tandem_mip.engine.result import Result as Result
     from tandem_mip.files.sources import read as read
     from tandem_mip.problems.design import Design as Design
     from tandem_mip.problems.design import Score as Score
-    from tandem_mip.problems.errors import InputError as InputError
-    from tandem_mip.problems.generate import generate as generate
     from tandem_mip.problems.plant import Problem as Problem
-    from tandem_mip.result import Result as Result
 
 __version__ = "0.1.0"
 
 # Each name is imported on first use, so that `--help` does not wait for NumPy.
 _HOMES = {
     "Design": "problems.design",
-    "InputError": "problems.errors",
+    "InputError": "base.errors",
     "Problem": "problems.plant",
-    "Result": "result",
+    "Result": "engine.result",
     "Score": "problems.design",
     "build_model": "api.models",
     "check": "api.designs",
     "compare": "api.studies",
     "export": "api.models",
     "falsify": "api.studies",
-    "generate": "problems.generate",
+    "generate": "api.generation",
     "plot": "api.designs",
     "read": "files.sources",
     "solve": "api.designs",

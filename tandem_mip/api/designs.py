@@ -5,20 +5,21 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from tandem_mip.base.errors import InputError
+from tandem_mip.engine.execute import execute
+from tandem_mip.engine.result import Result
+from tandem_mip.engine.run import Settings
 from tandem_mip.files.atomic import check_target, write_text
-from tandem_mip.files.designs import read_design
+from tandem_mip.files.designs.by_name import read_design
+from tandem_mip.files.designs.results import write_result
 from tandem_mip.files.documents import json_text
 from tandem_mip.files.instances import instance_text
-from tandem_mip.files.results import write_result
 from tandem_mip.files.sources import read
 from tandem_mip.problems.design import Score
-from tandem_mip.problems.errors import InputError
+from tandem_mip.problems.kinds import family_module
 from tandem_mip.problems.plant import Problem
 from tandem_mip.report.figures import save_figure
 from tandem_mip.report.progress import live_progress
-from tandem_mip.result import Result
-from tandem_mip.run import Settings
-from tandem_mip.solving.execute import execute
 from tandem_mip.study.diagnosis.explanation import explained
 from tandem_mip.study.plugins.resolving import load_plugin, resolve_method
 from tandem_mip.study.sweeps.table import Sweep
@@ -79,8 +80,6 @@ def plot(
     content: "Result | Sweep | Comparison", path: str | os.PathLike[str] | None = None
 ) -> "Figure":
     """Draw a design, a sweep or a comparison's deviations. `path` names a .png, .svg or .pdf."""
-    from tandem_mip.report.chart_plot import chart_plot
-    from tandem_mip.report.floor_plan import floor_plan
     from tandem_mip.report.sweeps import sweep_plot
 
     if isinstance(content, Sweep):
@@ -92,7 +91,7 @@ def plot(
     elif content.design is None:
         raise InputError(f"There is no design to draw: the status is {content.status}.")
     else:
-        figure = floor_plan(content) if content.problem.kind == "workload" else chart_plot(content)
+        figure = family_module("kinds", content.problem.kind, "plot").plot(content)
     if path is not None:
         save_figure(figure, Path(path))
     return figure

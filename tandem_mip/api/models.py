@@ -4,20 +4,19 @@ import os
 from pathlib import Path
 from typing import Any
 
-from tandem_mip.exact import partition_model
-from tandem_mip.exact.formulations import FORMULATIONS, refuse_too_large
-from tandem_mip.exact.own_model import solve_as_stated
+from tandem_mip.base.errors import InputError
+from tandem_mip.engine.execute import execute
+from tandem_mip.engine.methods import Method, find_method
+from tandem_mip.engine.result import Result
+from tandem_mip.engine.run import Run, Settings
+from tandem_mip.exact.mip.formulations import FORMULATIONS
+from tandem_mip.exact.mip.own_model import solve_as_stated
 from tandem_mip.files.model_files import write_model
 from tandem_mip.files.sources import read
-from tandem_mip.problems.balanced import BalancedProblem
-from tandem_mip.problems.errors import InputError
+from tandem_mip.problems.kinds import family_module
 from tandem_mip.problems.plant import Problem
 from tandem_mip.report.progress import live_progress
-from tandem_mip.result import Result
-from tandem_mip.run import Run, Settings
 from tandem_mip.solvers.pulp_problem import pulp_problem
-from tandem_mip.solving.execute import execute
-from tandem_mip.solving.methods import Method, find_method
 
 MODEL_NAMES = (*FORMULATIONS, "set-partitioning")
 
@@ -28,15 +27,12 @@ def build_model(source: Any, method: str | None = None, **rules: Any) -> Any:
     `x[i, j]` puts station i in loop j, both counted from 0. The default is `compact`.
     """
     problem = read(source, **rules)
-    name = method or ("compact" if isinstance(problem, BalancedProblem) else "set-partitioning")
+    family = family_module("exact", problem.kind, "model")
+    name = method or family.DEFAULT
     if find_method(name).name not in MODEL_NAMES:
         raise InputError(f"{name} is not a Pyomo model. These are: {', '.join(MODEL_NAMES)}.")
     find_method(name).check_suits(problem)
-    if isinstance(problem, BalancedProblem):
-        refuse_too_large(name, problem)
-        model = FORMULATIONS[name].build(problem)
-    else:
-        model = partition_model.build(problem)
+    model = family.build(problem, name)
     model.problem = problem
     return model
 

@@ -8,13 +8,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from tandem_mip.base.errors import InputError, unknown
+from tandem_mip.engine.methods import METHODS, Method
+from tandem_mip.engine.run import Settings
 from tandem_mip.files.sources import read
-from tandem_mip.problems.errors import InputError, unknown
 from tandem_mip.problems.kinds import kind_named
 from tandem_mip.problems.plant import Problem
 from tandem_mip.report.studies import progress_bar
-from tandem_mip.run import Settings
-from tandem_mip.solving.methods import METHODS, Method
 from tandem_mip.study.comparing.comparison import Comparison, conduct
 from tandem_mip.study.comparing.plan import Plan, distinct
 from tandem_mip.study.falsifying import drawing, search

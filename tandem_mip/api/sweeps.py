@@ -3,13 +3,13 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from tandem_mip.base.errors import InputError, unknown
+from tandem_mip.engine.execute import execute
+from tandem_mip.engine.result import Result
+from tandem_mip.engine.run import Settings
 from tandem_mip.files.sources import read
-from tandem_mip.problems.errors import InputError, unknown
 from tandem_mip.problems.plant import Problem
 from tandem_mip.report.progress import live_progress
-from tandem_mip.result import Result
-from tandem_mip.run import Settings
-from tandem_mip.solving.execute import execute
 from tandem_mip.study.plugins.resolving import resolve_method
 from tandem_mip.study.sweeps.loops import sweep_loops
 from tandem_mip.study.sweeps.pareto import sweep_pareto

@@ -9,8 +9,8 @@ from typing import Annotated
 import typer
 
 from tandem_mip import __version__
+from tandem_mip.base.errors import InputError
 from tandem_mip.cli import designs, instances, models, studies, sweeps
-from tandem_mip.problems.errors import InputError
 
 BAD_INPUT = 2
 
@@ -68,7 +68,7 @@ def program() -> None:
     try:
         main()
     except SystemExit as stop:
-        running = sys.modules.get("tandem_mip.solving.execute")
+        running = sys.modules.get("tandem_mip.engine.execute")
         if running is not None and running.running_methods():
             # An orderly shutdown would have to wait for the solver that is still at work.
             sys.stdout.flush()

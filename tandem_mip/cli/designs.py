@@ -8,8 +8,8 @@ from typing import Annotated
 
 import typer
 
+from tandem_mip.base.errors import InputError
 from tandem_mip.cli import options
-from tandem_mip.problems.errors import InputError
 
 EXIT_CODES = {"optimal": 0, "feasible": 0, "infeasible": 3, "unknown": 4}
 
@@ -38,8 +38,8 @@ def solve(
 
     from tandem_mip.api import designs
     from tandem_mip.files.atomic import check_target
+    from tandem_mip.files.designs.results import RESULT_SUFFIXES
     from tandem_mip.files.documents import json_text
-    from tandem_mip.files.results import RESULT_SUFFIXES
     from tandem_mip.report.console import say
     from tandem_mip.report.designs import print_result
     from tandem_mip.report.figures import PLOT_SUFFIXES
@@ -84,9 +84,9 @@ def check(
 ) -> None:
     """Score a design, and name each rule that it breaks."""
     from tandem_mip.api import designs
+    from tandem_mip.engine.result import RESULT_FORMAT
     from tandem_mip.files.documents import json_text
     from tandem_mip.report.designs import print_score
-    from tandem_mip.result import RESULT_FORMAT
 
     problem = options.load(source, rules)
     score = designs.check(problem, design)

@@ -35,17 +35,17 @@ def generate(
     out: InstanceOut = None,
 ) -> None:
     """Draw a random instance like the papers'."""
-    from tandem_mip.problems.generate import generate
+    from tandem_mip.api.generation import generate
 
     _save(options.with_pairs(rules, partial(generate, stations, density=density, seed=seed)), out)
 
 
 def list_all() -> None:
     """List the methods and the bundled instances."""
+    from tandem_mip.engine.methods import METHODS
     from tandem_mip.files.instances import bundled
     from tandem_mip.files.sources import read
     from tandem_mip.report.console import print_table, say
-    from tandem_mip.solving.methods import METHODS
 
     print_table(
         ["Method", "Kind", "Problems", "What it is"],

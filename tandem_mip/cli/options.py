@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from tandem_mip.problems.errors import InputError
+from tandem_mip.base.errors import InputError
 
 if TYPE_CHECKING:
     from tandem_mip.problems.plant import Problem

@@ -7,9 +7,9 @@ from typing import Annotated
 
 import typer
 
+from tandem_mip.base.errors import InputError
 from tandem_mip.cli import options
 from tandem_mip.cli.designs import EXIT_CODES
-from tandem_mip.problems.errors import InputError
 
 
 @options.with_rules()

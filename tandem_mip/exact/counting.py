@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from tandem_mip.problems.errors import InputError
+from tandem_mip.base.errors import InputError
 from tandem_mip.problems.plant import Problem
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from tandem_mip.run import Run
+from tandem_mip.engine.run import Run
 
 
 class StoppedError(Exception):

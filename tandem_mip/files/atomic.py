@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from tandem_mip.problems.errors import InputError
+from tandem_mip.base.errors import InputError
 
 
 def check_target(path: Path, suffixes: tuple[str, ...]) -> None:

@@ -5,7 +5,7 @@ import re
 import unicodedata
 from collections.abc import Collection
 
-from tandem_mip.problems.errors import InputError
+from tandem_mip.base.errors import InputError
 
 # UTF-32 comes first, as its little-endian mark begins with that of UTF-16.
 _MARKS = {

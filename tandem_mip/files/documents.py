@@ -9,9 +9,9 @@ from itertools import accumulate
 from pathlib import Path
 from typing import Any, NoReturn
 
+from tandem_mip.base.errors import InputError
 from tandem_mip.files.decoding import decode
 from tandem_mip.files.limits import MAX_DEPTH, MAX_JSON_VALUES
-from tandem_mip.problems.errors import InputError
 from tandem_mip.problems.plant import MAX_STATIONS
 
 _STRING = r'"(?:[^"\\]++|\\.)*+"?'

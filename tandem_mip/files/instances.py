@@ -3,8 +3,8 @@
 from pathlib import Path
 from typing import Any
 
+from tandem_mip.base.errors import InputError
 from tandem_mip.files.documents import json_text
-from tandem_mip.problems.errors import InputError
 from tandem_mip.problems.plant import Problem
 
 INSTANCE_FORMAT = 1

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from tandem_mip.problems.errors import InputError
+from tandem_mip.base.errors import InputError
 from tandem_mip.problems.plant import MAX_STATIONS
 
 MAX_BYTES = 100 * 2**20

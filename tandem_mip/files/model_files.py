@@ -3,8 +3,8 @@
 from pathlib import Path
 from typing import Any
 
+from tandem_mip.base.errors import InputError
 from tandem_mip.files.atomic import check_target, replacing
-from tandem_mip.problems.errors import InputError
 
 _NAMED = {"symbolic_solver_labels": True}
 _FORMATS: dict[str, tuple[str, dict[str, Any]]] = {

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, fields
 from typing import Any, Self
 
-from tandem_mip.problems.errors import InputError, unknown
+from tandem_mip.base.errors import InputError, unknown
 
 # For each option with a fixed choice: what a user may say, and what it means.
 _CHOICES = {

@@ -8,14 +8,14 @@ from typing import Any
 
 import numpy as np
 
+from tandem_mip.base.errors import InputError, unknown
 from tandem_mip.files.documents import is_json, parse_json
-from tandem_mip.files.headings import TOTAL
 from tandem_mip.files.instances import bundled, instance_fields
 from tandem_mip.files.limits import read_bytes
-from tandem_mip.files.names import clean
 from tandem_mip.files.reading import Reading
 from tandem_mip.files.sheets.frames import frame_sheet, is_frame
-from tandem_mip.problems.errors import InputError, unknown
+from tandem_mip.files.tables.headings import TOTAL
+from tandem_mip.files.tables.names import clean
 from tandem_mip.problems.flow import FlowProblem
 from tandem_mip.problems.kinds import make_problem
 from tandem_mip.problems.plant import Problem, with_notes
@@ -114,7 +114,7 @@ def _chart(content: Any, source: str, reading: Reading) -> _Input:
 
 
 def _add_stations(given: _Input, source: Any, reading: Reading) -> None:
-    from tandem_mip.files.stations import read_stations
+    from tandem_mip.files.stations.joining import read_stations
 
     own = {
         name: value
@@ -160,8 +160,7 @@ def _is_own_fault(fields: Mapping[str, Any], error: InputError) -> bool:
 
 def _triangle_note(given: _Input, problem: Problem) -> list[str]:
     """The bottleneck rule counts what leaves a station, and a workload follows each move."""
-    directed = problem.kind == "workload" or getattr(problem, "horizon", None) is not None
-    if not (given.is_matrix and directed):
+    if not (given.is_matrix and problem._direction_matters):
         return []
     if np.triu(problem.flows).any() == np.tril(problem.flows).any():
         return []

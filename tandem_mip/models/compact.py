@@ -8,8 +8,8 @@ import pyomo.environ as pyo
 from tandem_mip.models.assignment import assignment_model
 from tandem_mip.models.linear_rules import add_objective_and_balance, refuse_capability
 from tandem_mip.problems.balanced import BalancedProblem
-from tandem_mip.problems.limits import Limits, limits_of
 from tandem_mip.problems.multiload import MultiloadProblem
+from tandem_mip.search_arrays.flow import FlowArrays, flow_arrays
 
 
 def size(problem: BalancedProblem) -> int:
@@ -20,8 +20,8 @@ def size(problem: BalancedProblem) -> int:
 
 def build(problem: BalancedProblem) -> Any:
     refuse_capability(problem, "compact")
-    m, limits = assignment_model(problem, "compact"), limits_of(problem)
-    w = limits.weights.tolist()
+    m, arrays = assignment_model(problem, "compact"), flow_arrays(problem)
+    w = arrays.weights.tolist()
     m.pairs = pyo.Set(dimen=2, initialize=map(tuple, np.argwhere(np.triu(w)).tolist()))
     m.z = pyo.Var(m.pairs, m.loops, bounds=(0, 1))
 
@@ -34,7 +34,7 @@ def build(problem: BalancedProblem) -> Any:
         return m.z[i, k, j] <= m.x[k, j]
 
     # Otherwise a larger z is never worse, and the objective lifts it by itself.
-    if problem.eta is not None or limits.gains.min() < 0:
+    if problem.eta is not None or arrays.gains.min() < 0:
 
         @m.Constraint(m.pairs, m.loops)
         def has_both(m: Any, i: int, k: int, j: int) -> Any:
@@ -46,35 +46,35 @@ def build(problem: BalancedProblem) -> Any:
 
     m.inter = pyo.Expression(expr=problem.total_flow - sum(m.intra.values()))
     add_objective_and_balance(m, problem)
-    _add_size_rows(m, limits)
-    _add_loop_order(m, limits)
+    _add_size_rows(m, arrays)
+    _add_loop_order(m, arrays)
     return m
 
 
-def _add_size_rows(m: Any, limits: Limits) -> None:
+def _add_size_rows(m: Any, arrays: FlowArrays) -> None:
     """`caps[p][i]` is the largest loop in which vehicle type p can serve station i."""
-    caps, most = limits.caps.tolist(), limits.problem.size_range[1]
-    has_vehicles = isinstance(limits.problem, MultiloadProblem)
+    caps, most = arrays.caps.tolist(), arrays.problem.size_range[1]
+    has_vehicles = isinstance(arrays.problem, MultiloadProblem)
 
     @m.Constraint(m.stations, m.loops)
     def bottleneck(m: Any, i: int, j: int) -> Any:
-        if limits.caps[:, i].min() >= most:
+        if arrays.caps[:, i].min() >= most:
             return pyo.Constraint.Skip
         cap = sum(caps[p][i] * m.v[j, p] for p in m.types) if has_vehicles else caps[0][i]
-        return m.size[j] <= cap + (most - int(limits.caps[:, i].min())) * (1 - m.x[i, j])
+        return m.size[j] <= cap + (most - int(arrays.caps[:, i].min())) * (1 - m.x[i, j])
 
     @m.Constraint(m.stations, m.loops)
     def few_partners(m: Any, i: int, j: int) -> Any:
-        partners = np.flatnonzero(limits.weights[i]).tolist()
-        room = max(0, int(limits.caps[:, i].max()) - 1)
+        partners = np.flatnonzero(arrays.weights[i]).tolist()
+        room = max(0, int(arrays.caps[:, i].max()) - 1)
         if len(partners) <= room:
             return pyo.Constraint.Skip
         return sum(m.z[min(i, k), max(i, k), j] for k in partners) <= room * m.x[i, j]
 
 
-def _add_loop_order(m: Any, limits: Limits) -> None:
+def _add_loop_order(m: Any, arrays: FlowArrays) -> None:
     """Loops are numbered by their first stations in `order`, which has the busiest first."""
-    order = np.argsort(-limits.weights.sum(axis=1), kind="stable").tolist()
+    order = np.argsort(-arrays.weights.sum(axis=1), kind="stable").tolist()
     m.order = pyo.Set(initialize=order)
 
     @m.Constraint(m.stations, m.loops)

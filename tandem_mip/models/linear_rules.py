@@ -4,8 +4,8 @@ from typing import Any
 
 import pyomo.environ as pyo
 
+from tandem_mip.base.errors import InputError
 from tandem_mip.problems.balanced import BalancedProblem
-from tandem_mip.problems.errors import InputError
 from tandem_mip.problems.flow import FlowProblem
 from tandem_mip.problems.multiload import MultiloadProblem
 

@@ -6,9 +6,9 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from tandem_mip.problems.columns import Columns
-from tandem_mip.problems.geometry import segments_meet
-from tandem_mip.problems.workload import WorkloadProblem
+from tandem_mip.problems.floor.geometry import segments_meet
+from tandem_mip.problems.floor.workload import WorkloadProblem
+from tandem_mip.search_arrays.columns import Columns
 
 
 def build(problem: WorkloadProblem, columns: Columns) -> Any:

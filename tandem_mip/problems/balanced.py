@@ -8,12 +8,12 @@ from typing import Any, Self
 import numpy as np
 from pydantic import model_validator
 
-from tandem_mip.problems.arrays import Floats
+from tandem_mip.base.array_types import Floats
+from tandem_mip.base.errors import InputError
+from tandem_mip.base.text import number
 from tandem_mip.problems.design import Design, Violation
-from tandem_mip.problems.errors import InputError
 from tandem_mip.problems.fields import NonNegative, Positive
 from tandem_mip.problems.plant import Problem, tolerance
-from tandem_mip.problems.tables import number
 
 
 class BalancedProblem(Problem):
@@ -32,6 +32,10 @@ class BalancedProblem(Problem):
     def _flow_cap(self) -> float:
         """A limit on every intra-loop flow that, unlike `eta`, leaves Cp and Cpk as they are."""
         return math.inf
+
+    @property
+    def _direction_matters(self) -> bool:
+        return self.horizon is not None
 
     @cached_property
     def loads(self) -> Floats:

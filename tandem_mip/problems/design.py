@@ -7,8 +7,8 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tandem_mip.problems.arrays import Ints
-from tandem_mip.problems.errors import InputError
+from tandem_mip.base.array_types import Ints
+from tandem_mip.base.errors import InputError
 
 
 @dataclass(frozen=True)

@@ -6,8 +6,8 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainValidator, ValidationError
 
-from tandem_mip.problems.arrays import Floats
-from tandem_mip.problems.errors import InputError, unknown
+from tandem_mip.base.array_types import Floats
+from tandem_mip.base.errors import InputError, unknown
 
 # Squares of sums of such numbers still fit a float.
 LARGEST_NUMBER = 1e100

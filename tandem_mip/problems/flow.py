@@ -7,13 +7,13 @@ from typing import ClassVar, Self
 
 from pydantic import model_validator
 
-from tandem_mip.problems.arrays import Floats
+from tandem_mip.base.array_types import Floats
+from tandem_mip.base.errors import InputError
+from tandem_mip.base.text import number
 from tandem_mip.problems.balanced import BalancedProblem, flow_measures
 from tandem_mip.problems.design import Design, Score, Violation
-from tandem_mip.problems.errors import InputError
 from tandem_mip.problems.fields import NonNegative, Record
 from tandem_mip.problems.plant import flows_between, tolerance
-from tandem_mip.problems.tables import number
 
 
 class Capability(Record):

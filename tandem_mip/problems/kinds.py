@@ -1,20 +1,26 @@
 """The problems by name, and how given rules override a file's fields."""
 
 from collections.abc import Mapping
+from importlib import import_module
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from tandem_mip.base.errors import InputError, unknown
 from tandem_mip.problems.balanced import eta_from_delta
-from tandem_mip.problems.errors import InputError, unknown
+from tandem_mip.problems.floor.workload import WorkloadProblem
 from tandem_mip.problems.flow import FlowProblem
 from tandem_mip.problems.multiload import MultiloadProblem
 from tandem_mip.problems.plant import Problem, with_notes
-from tandem_mip.problems.workload import WorkloadProblem
 
-KINDS: dict[str, type[Problem]] = {
-    kind.kind: kind for kind in (FlowProblem, MultiloadProblem, WorkloadProblem)
+# Each kind of problem and its family, which names its folders in `exact`, `heuristics` and `kinds`.
+_TABLE: dict[type[Problem], str] = {
+    FlowProblem: "flow",
+    MultiloadProblem: "flow",
+    WorkloadProblem: "floor",
 }
+KINDS = {kind.kind: kind for kind in _TABLE}
 
 # Rules that set a field without being one.
 _SHORTHANDS = {"delta": "eta", "cp": "capability", "cpk": "capability", "penalty": "vehicles"}
@@ -24,6 +30,19 @@ def kind_named(name: object) -> type[Problem]:
     if not isinstance(name, str) or name not in KINDS:
         raise unknown("problem", str(name), KINDS)
     return KINDS[name]
+
+
+def family_module(layer: str, kind: str, name: str) -> Any:
+    """A kind's own file for some job. It is imported only now, so no kind pays for another."""
+    return import_module(f"tandem_mip.{layer}.{_TABLE[KINDS[kind]]}.{name}")
+
+
+def kinds_with(layer: str, name: str) -> tuple[str, ...]:
+    """The kinds whose family has this file."""
+    folder = Path(__file__).parents[1] / layer
+    return tuple(
+        kind.kind for kind, family in _TABLE.items() if (folder / family / f"{name}.py").exists()
+    )
 
 
 def make_problem(fields: Mapping[str, Any], rules: Mapping[str, Any] | None = None) -> Problem:

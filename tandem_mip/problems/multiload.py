@@ -1,15 +1,16 @@
 """The `multiload` problem: each loop also picks a vehicle."""
 
-from typing import Annotated, ClassVar, Self
+from collections.abc import Mapping, Sequence
+from typing import Annotated, Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import Field, model_validator
 
-from tandem_mip.problems.arrays import Floats
+from tandem_mip.base.array_types import Floats
+from tandem_mip.base.errors import InputError
 from tandem_mip.problems.balanced import BalancedProblem, flow_measures
 from tandem_mip.problems.design import Design, Score
-from tandem_mip.problems.errors import InputError
 from tandem_mip.problems.fields import Count, NonNegative, Positive, Record
 from tandem_mip.problems.plant import flows_between
 
@@ -80,6 +81,11 @@ class MultiloadProblem(BalancedProblem):
         costs = (intra / omega + self.charges[fleets]).sum(axis=1)
         return tuple(fleets[np.lexsort((costs, excess))[0]].tolist())
 
+    def _fleet_in(self, loops: Sequence[Mapping[str, Any]]) -> tuple[int, ...] | None:
+        if not any("capacity" in loop for loop in loops):
+            return None
+        return tuple(_vehicle(self, loop, place) for place, loop in enumerate(loops, 1))
+
     def _judge(self, design: Design) -> Score:
         fleet = [self.vehicles[index] for index in design.vehicles or ()]
         total_performance = sum(vehicle.performance for vehicle in fleet)
@@ -97,6 +103,19 @@ class MultiloadProblem(BalancedProblem):
         }
         objective = measures["inter_flow"] + measures["intra_cost"] + measures["vehicle_cost"]
         return Score(objective, list(self._limit_violations(design, loops)), loops, measures)
+
+
+def _vehicle(problem: MultiloadProblem, loop: Mapping[str, Any], place: int) -> int:
+    """The type with the loop's capacity. Performance and penalty tell equal capacities apart."""
+    types = dict(enumerate(problem.vehicles))
+    fitting = [index for index, each in types.items() if each.capacity == loop.get("capacity")]
+    if not fitting:
+        capacities = ", ".join(str(each.capacity) for each in problem.vehicles)
+        raise InputError(
+            f"Loop {place} of the design has capacity {loop.get('capacity')!r}, "
+            f"but the vehicles have {capacities}."
+        )
+    return max(fitting, key=lambda index: sum(loop.get(k) == v for k, v in types[index]))
 
 
 def _excess(values: Floats, limits: Floats) -> Floats:

@@ -3,7 +3,7 @@
 import math
 from abc import abstractmethod
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Annotated, Any, ClassVar, Self
@@ -12,11 +12,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import Field, PrivateAttr, model_validator
 
-from tandem_mip.problems.arrays import Floats, Ints
+from tandem_mip.base.array_types import Floats, Ints
+from tandem_mip.base.errors import InputError, unknown
+from tandem_mip.base.text import data_frame, html_notes, html_table, number
 from tandem_mip.problems.design import Design, Score, Violation
-from tandem_mip.problems.errors import InputError, unknown
 from tandem_mip.problems.fields import Array, Count, Name, Record, place_text
-from tandem_mip.problems.tables import data_frame, html_notes, html_table, number
 
 MAX_STATIONS = 2000
 
@@ -104,6 +104,15 @@ class Problem(Record):
     def whole_objective(self) -> bool:
         """Whether every design's objective is a whole number."""
         return False
+
+    @property
+    def _direction_matters(self) -> bool:
+        """Whether a flow counts differently from the same flow the other way."""
+        return True
+
+    def _fleet_in(self, loops: Sequence[Mapping[str, Any]]) -> tuple[int, ...] | None:
+        """The vehicles that the loops of a design file name, if this problem has a choice."""
+        return None
 
     def to_dict(self) -> dict[str, Any]:
         """The fields that differ from their defaults, as plain lists and numbers."""
@@ -228,6 +237,14 @@ def flows_between(problem: Problem, design: Design) -> Floats:
     cells = (labels[:, None] * count + labels).ravel()
     sums = np.bincount(cells, problem.flows.ravel(), count * count)
     return sums.astype(np.float64).reshape(count, count)
+
+
+def together_groups(count: int, pairs: Sequence[tuple[int, int]]) -> Ints:
+    """Each station's group, from 0, when the pairs are chained."""
+    groups = np.arange(count)
+    for first, second in pairs:
+        groups[groups == groups[second]] = groups[first]
+    return np.unique(groups, return_inverse=True)[1].astype(np.int64)
 
 
 def with_notes(problem: Problem, notes: Sequence[str]) -> Problem:

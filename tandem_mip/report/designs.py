@@ -1,28 +1,14 @@
 """A result or a checked design, for the terminal."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
-from tandem_mip.problems.design import Score, Violation
+from tandem_mip.base.text import cell_text, number
+from tandem_mip.engine.result import Result
+from tandem_mip.problems.design import Score
+from tandem_mip.problems.kinds import family_module
 from tandem_mip.problems.plant import Problem
-from tandem_mip.problems.tables import cell_text, number
 from tandem_mip.report.console import print_table, say
-from tandem_mip.result import Result
-
-Loop = Mapping[str, Any]
-
-# A loop's field, its heading, and how it is shown. A column appears if some loop has a value.
-_COLUMNS: dict[str, tuple[str, Callable[[Any], Any]]] = {
-    "stations": ("Stations", cell_text),
-    "capacity": ("Vehicle", lambda capacity: f"{capacity}-load"),
-    "flow": ("Flow", float),
-    "flow_limits": ("Limits", lambda limits: " to ".join(map(number, limits))),
-    "bottleneck": ("Bottleneck", float),
-    "bottleneck_limit": ("Horizon", float),
-    "workload": ("Workload", lambda share: round(share, 4)),
-    "transfer": ("Transfer point", cell_text),
-    "route": ("Route", " > ".join),
-}
 
 _HEADLINES = {
     "optimal": ("optimal", "bold green"),
@@ -40,7 +26,7 @@ def print_reading(problem: Problem) -> None:
 
 def print_result(result: Result) -> None:
     say(str(result.problem), "bold")
-    print_design(result.loops, result.measures, result.violations)
+    print_design(result.problem, result)
     headline, style = _HEADLINES[result.status]
     cut_short = ", interrupted" if result.interrupted else ""
     say(f"Status: {headline} ({result.method}, {result.seconds:.2f} s{cut_short})", style)
@@ -53,7 +39,7 @@ def print_result(result: Result) -> None:
 
 def print_score(problem: Problem, score: Score) -> None:
     say(str(problem), "bold")
-    print_design(score.loops, score.measures, score.violations)
+    print_design(problem, score)
     objective = f" Objective {number(score.objective)}" if score.measures else ""
     if score.feasible:
         say(f"The design meets every rule.{objective}", "bold green")
@@ -61,48 +47,29 @@ def print_score(problem: Problem, score: Score) -> None:
         say(f"The design is not feasible.{objective}", "bold red")
 
 
-def print_design(
-    loops: Sequence[Loop], measures: Mapping[str, Any], violations: Sequence[Violation]
-) -> None:
-    if loops:
-        fields = [name for name in _COLUMNS if any(loop.get(name) is not None for loop in loops)]
-        if "bottleneck_limit" not in fields and "bottleneck" in fields:
-            fields.remove("bottleneck")
-        if "route" in fields:
-            fields.remove("stations")
+def print_design(problem: Problem, design: Result | Score) -> None:
+    if design.loops:
         say("")
-        print_table(
-            ["Loop", *(_COLUMNS[name][0] for name in fields)],
-            [
-                [place, *(_cell(loop, name) for name in fields)]
-                for place, loop in enumerate(loops, 1)
-            ],
-        )
+        print_table(*loop_table(problem, design.loops))
         say("")
-    for line in _measure_lines(measures):
+    for line in family_module("kinds", problem.kind, "columns").measure_lines(design.measures):
         say(line)
-    for violation in violations:
+    for violation in design.violations:
         say(f"Broken rule ({violation.rule}): {violation.message}", "red")
 
 
-def _cell(loop: Loop, name: str) -> Any:
-    return None if loop.get(name) is None else _COLUMNS[name][1](loop[name])
+def loop_table(
+    problem: Problem, loops: Sequence[Mapping[str, Any]]
+) -> tuple[list[str], list[list[Any]]]:
+    """The headings, and a row for each loop. A column appears if some loop has a value."""
+    family = family_module("kinds", problem.kind, "columns")
+    rows = [{"Loop": place} | family.loop_cells(loop) for place, loop in enumerate(loops, 1)]
+    shown = [heading for heading in rows[0] if any(row[heading] is not None for row in rows)]
+    return shown, [[row[heading] for heading in shown] for row in rows]
 
 
-def _measure_lines(measures: Mapping[str, Any]) -> list[str]:
-    lines = []
-    if "vehicle_cost" in measures:
-        lines.append(
-            f"Inter-loop flow {number(measures['inter_flow'])} + intra-loop cost "
-            f"{number(measures['intra_cost'])} + vehicle penalty {number(measures['vehicle_cost'])}"
-        )
-    if pair := measures.get("busiest_pair"):
-        first, second = pair["loops"]
-        lines.append(f"Busiest pair of loops: {first} and {second}, with {number(pair['flow'])}")
-    if "cp" in measures:
-        lines.append(
-            "Cp and Cpk are unbounded: the loops have equal flows"
-            if measures["cp"] is None
-            else f"Cp {measures['cp']:.3f}, Cpk {measures['cpk']:.3f}"
-        )
-    return lines
+def busiest_pair_lines(measures: Mapping[str, Any]) -> list[str]:
+    if not (pair := measures.get("busiest_pair")):
+        return []
+    first, second = pair["loops"]
+    return [f"Busiest pair of loops: {first} and {second}, with {number(pair['flow'])}"]

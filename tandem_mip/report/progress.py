@@ -5,11 +5,11 @@ from contextlib import contextmanager
 
 from rich.live import Live
 
-from tandem_mip.problems.stopwatch import COMPILER
-from tandem_mip.problems.tables import cell_text
+from tandem_mip.base.stopwatch import COMPILER
+from tandem_mip.base.text import cell_text
+from tandem_mip.engine.execute import Watcher
+from tandem_mip.engine.run import Moment
 from tandem_mip.report.console import console, plain
-from tandem_mip.run import Moment
-from tandem_mip.solving.execute import Watcher
 
 QUIET_SECONDS = 1.0
 TERMINAL_SECONDS = 0.2

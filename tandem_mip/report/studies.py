@@ -2,10 +2,11 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
 
-from tandem_mip.problems.tables import cell_text
+from tandem_mip.base.text import cell_text
 from tandem_mip.report.console import console, print_table, say
 from tandem_mip.report.designs import print_design
 from tandem_mip.report.study_tables import conclusion, tables
@@ -56,7 +57,7 @@ def print_falsification(outcome: Falsification) -> None:
             nested = isinstance(value, list) and isinstance(value[0], list | dict)
             say(f"{rule}: {'; '.join(map(cell_text, value)) if nested else cell_text(value)}")
     for title, design in ((outcome.method, outcome.score), ("enumeration", outcome.optimum)):
-        if design is not None and design.loops:
+        if outcome.problem is not None and design is not None and design.loops:
             say("")
             say(f"The design of {title}, with objective {cell_text(design.objective)}", "bold")
-            print_design(design.loops, {}, design.violations)
+            print_design(outcome.problem, replace(design, measures={}))

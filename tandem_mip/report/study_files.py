@@ -10,7 +10,7 @@ from typing import Any
 import jinja2
 
 from tandem_mip.files.atomic import replacing, write_text
-from tandem_mip.files.design_tables import defused
+from tandem_mip.files.designs.tables import defused
 from tandem_mip.report.figures import render
 from tandem_mip.report.study_plots import study_plots
 from tandem_mip.report.study_tables import conclusion, tables

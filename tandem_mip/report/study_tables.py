@@ -4,8 +4,8 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
-from tandem_mip.files.names import counted
-from tandem_mip.problems.tables import cell_text
+from tandem_mip.base.text import cell_text
+from tandem_mip.files.tables.names import counted
 from tandem_mip.study.comparing.comparison import Comparison
 from tandem_mip.study.comparing.scoring import Row
 from tandem_mip.study.comparing.statistics import FEWEST_INSTANCES, mean

@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
+from tandem_mip.problems.kinds import family_module
 from tandem_mip.report.console import print_table, say
 from tandem_mip.report.figures import colour, drawing
 from tandem_mip.study.sweeps.table import Sweep
@@ -72,8 +73,7 @@ def _loops(axes: "Axes", sweep: Sweep, solved: list[dict[str, Any]]) -> None:
             place = point["loops"], point["objective"]
             axes.plot(*place, "o", ms=14, fillstyle="none", color=colour(2), label="chosen")
     axes.locator_params(axis="x", integer=True)
-    kind = {"flow": "Inter-loop flow", "multiload": "Objective"}.get(sweep.problem.kind)
-    label = kind or f"Workload ({vars(sweep.problem)['objective']})"
+    label = family_module("kinds", sweep.problem.kind, "columns").objective_label(sweep.problem)
     axes.set(xlabel="Loops", ylabel=label, title=f"{sweep.problem.name}: the number of loops")
 
 

@@ -13,9 +13,9 @@ from pathlib import Path
 
 import numpy as np
 
-from tandem_mip.problems.arrays import Floats
-from tandem_mip.problems.errors import InputError
-from tandem_mip.run import Run
+from tandem_mip.base.array_types import Floats
+from tandem_mip.base.errors import InputError
+from tandem_mip.engine.run import Run
 from tandem_mip.solvers import highs
 from tandem_mip.solvers.job import Job
 from tandem_mip.solvers.matrix import Matrix

@@ -5,8 +5,8 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from tandem_mip.problems.errors import InputError, unknown
-from tandem_mip.run import SOLVERS
+from tandem_mip.base.errors import InputError, unknown
+from tandem_mip.engine.run import SOLVERS
 from tandem_mip.solvers.job import Job
 from tandem_mip.solvers.matrix import is_linear
 

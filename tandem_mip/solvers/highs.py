@@ -6,9 +6,9 @@ from typing import Any
 import highspy
 import numpy as np
 
-from tandem_mip.problems.arrays import Floats
-from tandem_mip.problems.errors import InputError
-from tandem_mip.run import Run
+from tandem_mip.base.array_types import Floats
+from tandem_mip.base.errors import InputError
+from tandem_mip.engine.run import Run
 from tandem_mip.solvers.job import Job
 from tandem_mip.solvers.matrix import Matrix, matrix_of
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from tandem_mip.run import Run
+from tandem_mip.engine.run import Run
 
 
 @dataclass

@@ -11,8 +11,8 @@ from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler
 # Pyomo would import SciPy on first use, which takes a second of some run's time limit.
 from scipy.sparse import csc_array
 
-from tandem_mip.problems.arrays import Bools, Floats
-from tandem_mip.problems.errors import InputError
+from tandem_mip.base.array_types import Bools, Floats
+from tandem_mip.base.errors import InputError
 
 # HiGHS silently drops every row if one coefficient is this large.
 LARGEST_COEFFICIENT = 1e15

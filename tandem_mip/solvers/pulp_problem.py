@@ -7,7 +7,7 @@ from typing import Any
 import pulp
 import pyomo.environ as pyo
 
-from tandem_mip.problems.errors import InputError
+from tandem_mip.base.errors import InputError
 from tandem_mip.solvers.matrix import is_linear, matrix_of
 
 

@@ -13,7 +13,7 @@ import pyscipopt
 from pyomo.common.errors import InfeasibleConstraintException
 from pyomo.repn.plugins.nl_writer import NLWriter
 
-from tandem_mip.problems.errors import InputError
+from tandem_mip.base.errors import InputError
 from tandem_mip.solvers.job import Job
 
 Events = pyscipopt.SCIP_EVENTTYPE

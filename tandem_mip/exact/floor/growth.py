@@ -9,9 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tandem_mip.problems.arrays import Bools, Flag, Floats, Ints
-from tandem_mip.problems.compiled import halted, inner, kernel
-from tandem_mip.problems.floor import Floor, Rules
+from tandem_mip.base.array_types import Bools, Flag, Floats, Ints
+from tandem_mip.base.kernels import halted, inner, kernel
+from tandem_mip.problems.floor.lattice import Floor
+from tandem_mip.search_arrays.floor import Rules
 
 # The rows of `Growth.figures`. For a station that may still join the set, they hold:
 STEP = 0  # what it would add to the loaded share,

@@ -4,13 +4,14 @@ import math
 from collections.abc import Callable
 from contextlib import suppress
 
-from tandem_mip.exact.floor.bounds import handling_bound, median_bound
+from tandem_mip.engine.run import Run
+from tandem_mip.exact.floor.cover.branching import search_covers
 from tandem_mip.exact.floor.listing import Lister, TooManyLoopsError
-from tandem_mip.exact.floor.tree import search_covers
+from tandem_mip.exact.floor.simple_bounds import handling_bound, median_bound
 from tandem_mip.exact.meter import Meter, StoppedError
-from tandem_mip.problems.floor import MAX, floor_of, rules_of
-from tandem_mip.problems.workload import WorkloadProblem
-from tandem_mip.run import Run
+from tandem_mip.problems.floor.lattice import MAX
+from tandem_mip.problems.floor.workload import WorkloadProblem, floor_of
+from tandem_mip.search_arrays.floor import rules_of
 
 RISE = 1.1
 MOST_CELLS = 3 * 10**7

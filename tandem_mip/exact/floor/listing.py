@@ -5,14 +5,15 @@ from collections.abc import Callable
 
 import numpy as np
 
+from tandem_mip.base.array_types import Bools, Flag, Floats, Ints
+from tandem_mip.base.kernels import halted, inner, kernel
 from tandem_mip.exact.floor.growth import begin, grow, new_growth
-from tandem_mip.problems.arrays import Bools, Flag, Floats, Ints
-from tandem_mip.problems.columns import Columns, joined
-from tandem_mip.problems.compiled import halted, inner, kernel
-from tandem_mip.problems.dispatch import loop_shares
-from tandem_mip.problems.floor import Floor, Rules
-from tandem_mip.problems.geometry import covers, draw_box
-from tandem_mip.problems.routes import find_route
+from tandem_mip.problems.floor.dispatch import loop_shares
+from tandem_mip.problems.floor.geometry import covers, draw_box
+from tandem_mip.problems.floor.lattice import Floor
+from tandem_mip.problems.floor.routes import find_route
+from tandem_mip.search_arrays.columns import Columns, joined
+from tandem_mip.search_arrays.floor import Rules
 
 CELLS_A_BATCH = 2**16
 

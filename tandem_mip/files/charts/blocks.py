@@ -4,15 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from tandem_mip.files import headings
+from tandem_mip.base.errors import InputError
 from tandem_mip.files.charts.grids import Grid
 from tandem_mip.files.charts.margins import are_sums
 from tandem_mip.files.reading import Reading
-from tandem_mip.files.records import Header
 from tandem_mip.files.sheets.cells import BLANK, DASH, NUMBER, TEXT
 from tandem_mip.files.sheets.numbers import read_numbers
 from tandem_mip.files.sheets.sheet import Sheet, stretches
-from tandem_mip.problems.errors import InputError
+from tandem_mip.files.tables import headings
+from tandem_mip.files.tables.records import Header
 from tandem_mip.problems.plant import MAX_STATIONS
 
 

@@ -7,12 +7,12 @@ from itertools import pairwise
 
 import numpy as np
 
+from tandem_mip.base.array_types import Floats, Ints
+from tandem_mip.base.text import number
 from tandem_mip.files.limits import check_stations
-from tandem_mip.files.names import counted, listed, loose_key, name_key
 from tandem_mip.files.sheets.cells import TEXT, Box
 from tandem_mip.files.sheets.sheet import Sheet
-from tandem_mip.problems.arrays import Floats, Ints
-from tandem_mip.problems.tables import number
+from tandem_mip.files.tables.names import counted, listed, loose_key, name_key
 
 
 @dataclass(frozen=True)

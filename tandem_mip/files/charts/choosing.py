@@ -5,15 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from tandem_mip.files import headings
+from tandem_mip.base.errors import InputError
+from tandem_mip.base.text import number
 from tandem_mip.files.charts.chart import Chart, Table
 from tandem_mip.files.charts.finding import find_tables
-from tandem_mip.files.names import counted, listed, name_key
 from tandem_mip.files.reading import Reading
 from tandem_mip.files.sheets.cells import BLANK, NUMBER, address
 from tandem_mip.files.sheets.sheet import Sheet
-from tandem_mip.problems.errors import InputError
-from tandem_mip.problems.tables import number
+from tandem_mip.files.tables import headings
+from tandem_mip.files.tables.names import counted, listed, name_key
 
 _OTHER_MEASURE, _UNTITLED, _FROM_TO, _FLOWS = range(4)
 _MOST_RIVALS = 12

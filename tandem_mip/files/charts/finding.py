@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from tandem_mip.base.array_types import Bools
 from tandem_mip.files.charts.blocks import block_grid, paired_grid, whole_grid
 from tandem_mip.files.charts.chart import Table
 from tandem_mip.files.charts.grids import labelled_grid
@@ -12,10 +13,9 @@ from tandem_mip.files.charts.matrices import matrix_table
 from tandem_mip.files.charts.operations import operation_rows
 from tandem_mip.files.charts.routings import headed_routings, plain_routes, plain_steps
 from tandem_mip.files.reading import Reading
-from tandem_mip.files.records import MOST_HEADING_ROWS, Header, headers, heading_rows
 from tandem_mip.files.sheets.cells import TEXT
 from tandem_mip.files.sheets.sheet import Sheet
-from tandem_mip.problems.arrays import Bools
+from tandem_mip.files.tables.records import MOST_HEADING_ROWS, Header, headers, heading_rows
 
 Finder = Callable[[Header, Reading], Table | None]
 

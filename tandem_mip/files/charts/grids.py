@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tandem_mip.files import headings
-from tandem_mip.files.names import loose_key
 from tandem_mip.files.reading import Reading
-from tandem_mip.files.records import Header
 from tandem_mip.files.sheets.cells import BLANK, DASH, NUMBER, TEXT, Box
 from tandem_mip.files.sheets.sheet import Sheet
+from tandem_mip.files.tables import headings
+from tandem_mip.files.tables.names import loose_key
+from tandem_mip.files.tables.records import Header
 
 _LONGEST_GAP = 4
 

@@ -4,7 +4,8 @@ from functools import partial
 
 import numpy as np
 
-from tandem_mip.files import headings
+from tandem_mip.base.array_types import Ints
+from tandem_mip.base.errors import InputError
 from tandem_mip.files.charts.chart import Chart, Stations, Table, diagonal_note
 from tandem_mip.files.charts.quantities import (
     likely_quantities,
@@ -12,13 +13,12 @@ from tandem_mip.files.charts.quantities import (
     quantity_column,
     read_quantities,
 )
-from tandem_mip.files.names import counted
 from tandem_mip.files.reading import Reading
-from tandem_mip.files.records import Header, record_box, record_rows
 from tandem_mip.files.sheets.cells import NUMBER, TEXT
 from tandem_mip.files.sheets.sheet import crossing
-from tandem_mip.problems.arrays import Ints
-from tandem_mip.problems.errors import InputError
+from tandem_mip.files.tables import headings
+from tandem_mip.files.tables.names import counted
+from tandem_mip.files.tables.records import Header, record_box, record_rows
 
 
 def headed_list(header: Header, reading: Reading) -> Table | None:

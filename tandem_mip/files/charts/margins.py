@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from tandem_mip.files import headings
+from tandem_mip.base.array_types import Floats
 from tandem_mip.files.sheets.cells import address
 from tandem_mip.files.sheets.sheet import Sheet
-from tandem_mip.problems.arrays import Floats
+from tandem_mip.files.tables import headings
 
 
 @dataclass

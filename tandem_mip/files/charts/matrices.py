@@ -6,19 +6,19 @@ from functools import partial
 
 import numpy as np
 
-from tandem_mip.files import headings
+from tandem_mip.base.array_types import Floats
+from tandem_mip.base.errors import InputError
 from tandem_mip.files.charts.blocks import has_empty_diagonal
 from tandem_mip.files.charts.chart import Chart, Table, diagonal_note
 from tandem_mip.files.charts.grids import Grid
 from tandem_mip.files.charts.margins import Axis, ends_in_totals, station_lines
 from tandem_mip.files.charts.ragged import check_rows
 from tandem_mip.files.limits import check_square, check_stations
-from tandem_mip.files.names import Roster, listed, name_key
 from tandem_mip.files.reading import Reading
 from tandem_mip.files.sheets.cells import TEXT, address
 from tandem_mip.files.sheets.numbers import Numbers, read_numbers
-from tandem_mip.problems.arrays import Floats
-from tandem_mip.problems.errors import InputError
+from tandem_mip.files.tables import headings
+from tandem_mip.files.tables.names import Roster, listed, name_key
 
 _DIAGONAL_MARK = re.compile(r"[x×\\/*#■•∞]+|n/?a", re.IGNORECASE)
 

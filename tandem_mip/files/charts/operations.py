@@ -4,14 +4,14 @@ from collections import defaultdict
 from functools import partial
 from itertools import pairwise
 
-from tandem_mip.files import headings
+from tandem_mip.base.array_types import Floats, Ints
 from tandem_mip.files.charts.chart import Chart, Table, routing_chart
 from tandem_mip.files.charts.quantities import quantity_column, read_quantities
 from tandem_mip.files.reading import Reading
-from tandem_mip.files.records import Header, record_box, record_rows
 from tandem_mip.files.sheets.cells import BLANK, NUMBER, TEXT, address
 from tandem_mip.files.sheets.numbers import read_numbers
-from tandem_mip.problems.arrays import Floats, Ints
+from tandem_mip.files.tables import headings
+from tandem_mip.files.tables.records import Header, record_box, record_rows
 
 
 def operation_rows(header: Header, reading: Reading) -> Table | None:

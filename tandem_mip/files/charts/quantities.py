@@ -5,14 +5,14 @@ from collections.abc import Collection
 
 import numpy as np
 
-from tandem_mip.files import headings
-from tandem_mip.files.names import Roster, counted, listed
+from tandem_mip.base.array_types import Floats, Ints
+from tandem_mip.base.errors import InputError
 from tandem_mip.files.reading import Reading
-from tandem_mip.files.records import Header
 from tandem_mip.files.sheets.cells import BLANK, NUMBER, address, column_index, column_letters
 from tandem_mip.files.sheets.numbers import read_numbers
-from tandem_mip.problems.arrays import Floats, Ints
-from tandem_mip.problems.errors import InputError
+from tandem_mip.files.tables import headings
+from tandem_mip.files.tables.names import Roster, counted, listed
+from tandem_mip.files.tables.records import Header
 
 _NEVER, _UNKNOWN, _BATCH, _QUANTITY, _FLOW = range(5)
 

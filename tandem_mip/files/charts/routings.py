@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from tandem_mip.files import headings
+from tandem_mip.base.array_types import Ints
 from tandem_mip.files.charts.chart import Chart, Table, routing_chart
 from tandem_mip.files.charts.quantities import likely_quantities, quantity_column, read_quantities
 from tandem_mip.files.charts.routes import look_like_routes, split_routes
@@ -15,12 +15,12 @@ from tandem_mip.files.charts.steps import (
     recurring_steps,
     spread_steps,
 )
-from tandem_mip.files.names import name_key
 from tandem_mip.files.reading import Reading
-from tandem_mip.files.records import Header, record_box, record_rows
 from tandem_mip.files.sheets.cells import BLANK, NUMBER, TEXT, address
 from tandem_mip.files.sheets.sheet import Sheet, crossing
-from tandem_mip.problems.arrays import Ints
+from tandem_mip.files.tables import headings
+from tandem_mip.files.tables.names import name_key
+from tandem_mip.files.tables.records import Header, record_box, record_rows
 
 
 def headed_routings(header: Header, reading: Reading) -> Table | None:

@@ -2,10 +2,10 @@
 
 from collections import defaultdict
 
-from tandem_mip.files import headings
-from tandem_mip.files.records import Header
 from tandem_mip.files.sheets.cells import BLANK, TEXT
 from tandem_mip.files.sheets.sheet import crossing, stretches
+from tandem_mip.files.tables import headings
+from tandem_mip.files.tables.records import Header
 
 _ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth")
 _PLACES = {word: str(place) for place, word in enumerate(_ORDINALS, 1)}

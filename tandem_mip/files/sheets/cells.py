@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple, Self
 
-from tandem_mip.files.names import clean, visible
-from tandem_mip.problems.errors import InputError
+from tandem_mip.base.errors import InputError
+from tandem_mip.files.tables.names import clean, visible
 
 
 @dataclass(frozen=True)

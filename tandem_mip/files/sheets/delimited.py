@@ -6,10 +6,10 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import chain, islice
 
+from tandem_mip.base.errors import InputError
 from tandem_mip.files.limits import MAX_CELLS, check_cells, check_square
-from tandem_mip.files.names import name_key
 from tandem_mip.files.sheets.sheet import Sheet, make_sheet
-from tandem_mip.problems.errors import InputError
+from tandem_mip.files.tables.names import name_key
 
 _LINE = re.compile(r"[^\r\n]*(?:\r\n|\r|\n)|[^\r\n]+")
 _HINT = re.compile(r'"?sep=(.)"?[,;\t]*\r?$', re.IGNORECASE | re.MULTILINE)

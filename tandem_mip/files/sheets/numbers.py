@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from tandem_mip.base.array_types import Bools, Floats
 from tandem_mip.files.sheets.cells import (
     AMBIGUOUS,
     COMMAED,
@@ -19,7 +20,6 @@ from tandem_mip.files.sheets.cells import (
     spreadsheet_error,
 )
 from tandem_mip.files.sheets.sheet import Kinds, Lines, Sheet, crossing
-from tandem_mip.problems.arrays import Bools, Floats
 from tandem_mip.problems.fields import LARGEST_NUMBER
 
 _FLAGS = "Give --decimal point or --decimal comma."

@@ -4,14 +4,14 @@ import io
 from collections.abc import Collection, Iterator
 from zipfile import ZipFile
 
+from tandem_mip.base.errors import InputError
 from tandem_mip.files.decoding import decode
 from tandem_mip.files.limits import check_size
-from tandem_mip.files.names import Roster, listed
 from tandem_mip.files.reading import Reading
 from tandem_mip.files.sheets.cells import Box
 from tandem_mip.files.sheets.delimited import text_sheets
 from tandem_mip.files.sheets.sheet import Sheet
-from tandem_mip.problems.errors import InputError
+from tandem_mip.files.tables.names import Roster, listed
 
 _ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 

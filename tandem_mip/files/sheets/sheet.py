@@ -10,8 +10,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from tandem_mip.base.array_types import Ints
+from tandem_mip.base.errors import InputError
 from tandem_mip.files.limits import check_cells
-from tandem_mip.files.names import name_key
 from tandem_mip.files.sheets.cells import (
     BLANK,
     DATE,
@@ -25,8 +26,7 @@ from tandem_mip.files.sheets.cells import (
     cell_label,
     form_of,
 )
-from tandem_mip.problems.arrays import Ints
-from tandem_mip.problems.errors import InputError
+from tandem_mip.files.tables.names import name_key
 
 Codes = NDArray[np.int32]
 Kinds = NDArray[np.uint8]

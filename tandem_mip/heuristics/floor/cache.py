@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from tandem_mip.problems.arrays import Floats, Ints, Words
-from tandem_mip.problems.compiled import allocating, inner, pasted
-from tandem_mip.problems.dispatch import loop_shares
-from tandem_mip.problems.floor import Floor
-from tandem_mip.problems.routes import find_route
+from tandem_mip.base.array_types import Floats, Ints, Words
+from tandem_mip.base.kernels import inner, kernel, pasted
+from tandem_mip.problems.floor.dispatch import loop_shares
+from tandem_mip.problems.floor.lattice import Floor
+from tandem_mip.problems.floor.routes import find_route
 
 MOST_SLOT_BITS = 19
 LONGEST_KEPT_ROUTE = 24
@@ -44,7 +44,7 @@ def slot_of(keys: Words, key: np.uint64) -> int:
     return int(np.int64(mixed >> np.uint64(40)) & (len(keys) - 1))
 
 
-@allocating
+@kernel
 def _members(labels: Ints, loop: int) -> Ints:
     members, size = np.empty(len(labels), np.int64), 0
     for station in range(len(labels)):
@@ -53,7 +53,7 @@ def _members(labels: Ints, loop: int) -> Ints:
     return members[:size]
 
 
-@allocating
+@kernel
 def _remember(cache: Cache, floor: Floor, labels: Ints, loop: int, key: np.uint64) -> None:
     slot = slot_of(cache.keys, key)
     loaded, empty, _ = loop_shares(floor, _members(labels, loop))

@@ -4,18 +4,18 @@ import math
 
 import numpy as np
 
-from tandem_mip.heuristics.floor.layout import Layout, copy_labels
-from tandem_mip.problems.arrays import Floats, Ints
-from tandem_mip.problems.compiled import allocating, inner
+from tandem_mip.base.array_types import Floats, Ints
+from tandem_mip.base.kernels import inner, kernel
+from tandem_mip.heuristics.floor.draft import Draft, copy_labels
 
 # The shares of the kicks that move a vehicle and that cut anew. The rest move stations.
 RELOCATE_VEHICLE, RECUT = 0.2, 0.5
 
 
-def bisected(layout: Layout, rng: np.random.Generator) -> Ints:
+def bisected(draft: Draft, rng: np.random.Generator) -> Ints:
     """A first design: halve the floor again and again, with flow in proportion to the loops."""
-    points, rules = layout.floor.points, layout.rules
-    weights = layout.floor.totals.sum(axis=1)
+    points, rules = draft.floor.points, draft.rules
+    weights = draft.floor.totals.sum(axis=1)
     weights += 0.2 * weights.mean() or 1.0
     labels = np.zeros(len(points), dtype=np.int64)
     parts = [(np.arange(len(points)), 0, rules.loops)]
@@ -36,7 +36,7 @@ def bisected(layout: Layout, rng: np.random.Generator) -> Ints:
     return labels
 
 
-@allocating
+@kernel
 def _recut(points: Ints, labels: Ints, one: int, other: int, least: int, draws: Floats) -> None:
     """Pool two loops, and part them anew by a random line with `least` stations on each side."""
     angle, count = 2 * math.pi * draws[0], 0
@@ -67,45 +67,45 @@ def _foreign_neighbour(labels: Ints, near: Ints, loop: int, draw: float) -> int:
 
 
 @inner
-def _troubled_station(layout: Layout, draws: Floats) -> int:
+def _troubled_station(draft: Draft, draws: Floats) -> int:
     """Often a station of the loop that is worst off, and otherwise any station."""
-    station = int(draws[0] * len(layout.labels))
+    station = int(draws[0] * len(draft.labels))
     if draws[1] < 0.6:
         return station
-    worst = first = layout.labels[station]
-    for step in range(len(layout.sizes)):
-        loop = (first + step) % len(layout.sizes)
-        if layout.sizes[loop] and layout.knots[loop]:
+    worst = first = draft.labels[station]
+    for step in range(len(draft.sizes)):
+        loop = (first + step) % len(draft.sizes)
+        if draft.sizes[loop] and draft.knots[loop]:
             worst = loop
             break
-        if layout.workloads[loop] > layout.workloads[worst]:
+        if draft.workloads[loop] > draft.workloads[worst]:
             worst = loop
-    return int(layout.routes[worst, int(draws[2] * layout.sizes[worst])])
+    return int(draft.routes[worst, int(draws[2] * draft.sizes[worst])])
 
 
 @inner
-def kick(layout: Layout, nearest: Ints, draws: Floats, labels: Ints) -> None:
-    """Write a shaken copy of the layout's labels, given 16 random numbers.
+def kick(draft: Draft, nearest: Ints, draws: Floats, labels: Ints) -> None:
+    """Write a shaken copy of the draft's labels, given 16 random numbers.
 
     Either a chain of neighbouring loops is cut anew, or a vehicle is taken from elsewhere to
     halve a loop, or a few stations change loops.
     """
-    copy_labels(layout.labels, labels)
-    points, least = layout.floor.points, layout.rules.least
-    station = _troubled_station(layout, draws)
+    copy_labels(draft.labels, labels)
+    points, least = draft.floor.points, draft.rules.least
+    station = _troubled_station(draft, draws)
     home, kind = labels[station], draws[3]
     if kind < RELOCATE_VEHICLE:
-        spare = int(draws[4] * len(layout.sizes))
-        for member in layout.routes[spare, : layout.sizes[spare]]:
-            labels[member] = _foreign_neighbour(layout.labels, nearest[member], spare, 0.0)
+        spare = int(draws[4] * len(draft.sizes))
+        for member in draft.routes[spare, : draft.sizes[spare]]:
+            labels[member] = _foreign_neighbour(draft.labels, nearest[member], spare, 0.0)
         _recut(points, labels, labels[station], spare, least, draws[5:])
         return
     for step in range(1 + int(draws[4] * 2)):
         own = draws[5 + 5 * step :]
         away = _foreign_neighbour(labels, nearest[station], home, own[3])
         if kind < RELOCATE_VEHICLE + RECUT:
-            pooled = layout.sizes[home] + layout.sizes[away]
-            _recut(points, labels, home, away, max(least, pooled - layout.rules.most), own)
+            pooled = draft.sizes[home] + draft.sizes[away]
+            _recut(points, labels, home, away, max(least, pooled - draft.rules.most), own)
         else:
             labels[station] = away
         station = nearest[station, int(own[4] * nearest.shape[1])]

@@ -11,8 +11,8 @@ from itertools import chain
 from typing import Any
 
 from tandem_mip import __version__
-from tandem_mip.files.names import counted
-from tandem_mip.problems.tables import data_frame, html_table
+from tandem_mip.base.text import data_frame, html_table
+from tandem_mip.files.tables.names import counted
 from tandem_mip.study.comparing import scoring, statistics
 from tandem_mip.study.comparing.plan import Plan
 from tandem_mip.study.running.journal import Journal

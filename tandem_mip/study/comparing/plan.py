@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from tandem_mip import __version__
+from tandem_mip.engine.methods import METHODS, Method
+from tandem_mip.engine.run import Settings
 from tandem_mip.files.instances import instance_text
 from tandem_mip.problems.plant import Problem
-from tandem_mip.run import Settings
-from tandem_mip.solving.methods import METHODS, Method
 from tandem_mip.study.plugins.resolving import fingerprint
 from tandem_mip.study.running.task import Task
 

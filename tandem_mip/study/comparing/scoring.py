@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
+from tandem_mip.engine.execute import RELATIVE_GAP
 from tandem_mip.problems.plant import Problem
-from tandem_mip.solving.execute import RELATIVE_GAP
 from tandem_mip.study.comparing.plan import Plan
 from tandem_mip.study.running.journal import Journal
 from tandem_mip.study.running.task import Record

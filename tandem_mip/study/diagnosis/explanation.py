@@ -4,20 +4,15 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from tandem_mip.problems.balanced import BalancedProblem
+from tandem_mip.engine.execute import Watcher
+from tandem_mip.engine.result import Result
+from tandem_mip.engine.run import Settings
 from tandem_mip.problems.plant import Problem
-from tandem_mip.result import Result
-from tandem_mip.run import Settings
-from tandem_mip.solving.execute import Watcher
+from tandem_mip.study.diagnosis.nearest import Remedy
 from tandem_mip.study.diagnosis.prober import Prober
 from tandem_mip.study.diagnosis.reasons import reasons, size_reason
-from tandem_mip.study.diagnosis.remedies import Remedy, remedies
-from tandem_mip.study.diagnosis.rules import Rule, conflict, rules_of
-
-LOPSIDED = (
-    "With no balance or size rule, the best design tends to be lopsided: one large loop and the "
-    "rest tiny. Limit it with --max-size K, --min-size K, --eta LO HI or --delta D."
-)
+from tandem_mip.study.diagnosis.remedies import remedies
+from tandem_mip.study.diagnosis.rules import Rule, conflict, family_of, rules_of
 
 
 def explained(result: Result, settings: Settings, watcher: Watcher | None) -> Result:
@@ -32,15 +27,9 @@ def explained(result: Result, settings: Settings, watcher: Watcher | None) -> Re
         notes.append(
             size_reason(problem) or f"Try {other} for a design, or a proof that none exists."
         )
-    elif _tends_to_be_lopsided(problem):
-        notes.append(LOPSIDED)
+    else:
+        notes += family_of(problem).advice(problem)
     return replace(result, notes=notes, suggestions=suggestions)
-
-
-def _tends_to_be_lopsided(problem: Problem) -> bool:
-    if not isinstance(problem, BalancedProblem) or problem.loops == 1:
-        return False
-    return problem.eta is None and problem.max_size is None and problem.min_size <= 2
 
 
 def _diagnose(
@@ -67,8 +56,7 @@ def _diagnose(
 
 def _conflict_text(problem: Problem, rules: list[Rule]) -> str:
     texts = [rule.text for rule in rules]
-    if problem.kind == "workload" and not any(rule.field == "max_workload" for rule in rules):
-        texts.append("routes that neither cross nor touch")
+    texts += family_of(problem).fixed_rules({rule.field for rule in rules})
     listed = texts[0] if len(texts) == 1 else "these together: " + "; ".join(texts)
     return f"No design with {problem.loops} loops can meet {listed}."
 

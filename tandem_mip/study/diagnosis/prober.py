@@ -2,12 +2,12 @@
 
 from dataclasses import replace
 
-from tandem_mip.problems import stopwatch
+from tandem_mip.base import stopwatch
+from tandem_mip.engine.execute import Watcher, execute
+from tandem_mip.engine.methods import METHODS
+from tandem_mip.engine.result import Result
+from tandem_mip.engine.run import Settings
 from tandem_mip.problems.plant import Problem
-from tandem_mip.result import Result
-from tandem_mip.run import Settings
-from tandem_mip.solving.execute import Watcher, execute
-from tandem_mip.solving.methods import METHODS
 
 # One hard question must leave time for the others.
 SHARE_OF_TIME = 0.2

@@ -1,58 +1,64 @@
 """The rules of a problem one by one, and the search for a set of them that cannot be met."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
+from tandem_mip.problems.kinds import family_module
 from tandem_mip.problems.plant import Problem
-from tandem_mip.problems.tables import number
+from tandem_mip.study.diagnosis.nearest import Dial, Remedy, nearest
 from tandem_mip.study.diagnosis.prober import Prober
-
-NO_WORKLOAD_LIMIT = 1e90
 
 
 class Rule(NamedTuple):
-    """A field of the problem or, for `together` and `apart`, one pair of it."""
+    """A field of the problem or, for `together` and `apart`, one pair of it.
+
+    The changes in `lifted` take it away, and `remedies` finds its nearest settings that work.
+    """
 
     field: str
     text: str
+    lifted: Mapping[str, Any] = {}
+    remedies: Callable[[Any, "Rule", Prober], Iterator[Remedy]] | None = None
     pair: tuple[str, str] | None = None
 
 
+def family_of(problem: Problem) -> Any:
+    return family_module("kinds", problem.kind, "diagnosis")
+
+
 def rules_of(problem: Problem) -> list[Rule]:
-    fields, rules = vars(problem), []
-    if fields.get("capability") is not None:
-        cp, cpk = (number(value) for _, value in fields["capability"])
-        rules.append(Rule("capability", f"the capability rule (Cp {cp}, Cpk {cpk})"))
-    if fields.get("eta") is not None:
-        low, high = map(number, fields["eta"])
-        rules.append(Rule("eta", f"the balance rule (eta {low} to {high})"))
-    if fields.get("horizon") is not None:
-        rules.append(Rule("horizon", f"the bottleneck rule (horizon {number(fields['horizon'])})"))
-    if "max_workload" in fields:
-        rules.append(
-            Rule("max_workload", f"the workload limit of {number(fields['max_workload'])}")
-        )
+    rules: list[Rule] = list(family_of(problem).own_rules(problem))
     if problem.max_size is not None:
-        rules.append(Rule("max_size", f"the largest loop size of {problem.max_size}"))
+        text = f"the largest loop size of {problem.max_size}"
+        rules.append(Rule("max_size", text, {"max_size": None}, _sizes))
     if problem.min_size > 1:
-        rules.append(Rule("min_size", f"the least loop size of {problem.min_size}"))
+        text = f"the least loop size of {problem.min_size}"
+        rules.append(Rule("min_size", text, {"min_size": 1}, _sizes))
     for field, pairs in (("together", problem.together), ("apart", problem.apart)):
         rules += [
-            Rule(field, f"{pair[0]} and {pair[1]} {field}", pair) for pair in dict.fromkeys(pairs)
+            Rule(field, f"{pair[0]} and {pair[1]} {field}", pair=pair)
+            for pair in dict.fromkeys(pairs)
         ]
     return rules
+
+
+def _sizes(problem: Problem, rule: Rule, prober: Prober) -> Iterator[Remedy]:
+    own, loosest = (
+        vars(problem)[rule.field],
+        len(problem.stations) if rule.field == "max_size" else 1,
+    )
+    dial = Dial("nearest size limit", lambda size: {rule.field: size}, own, loosest, whole=True)
+    if own < loosest or rule.field == "min_size":
+        yield from nearest(problem, dial, prober)
 
 
 def without(problem: Problem, lifted: Iterable[Rule]) -> Problem:
     changes: dict[str, Any] = {}
     for rule in lifted:
+        changes |= rule.lifted
         if rule.pair is not None:
             pairs = changes.get(rule.field, getattr(problem, rule.field))
             changes[rule.field] = [pair for pair in pairs if pair != rule.pair]
-        else:
-            changes[rule.field] = {"min_size": 1, "max_workload": NO_WORKLOAD_LIMIT}.get(rule.field)
-    if "eta" in changes and "capability" in vars(problem):
-        changes["capability"] = None
     return problem.replace(**changes)
 
 
@@ -63,9 +69,7 @@ def conflict(problem: Problem, prober: Prober) -> list[Rule]:
     """
     rules, dropped = rules_of(problem), list[Rule]()
     for rule in sorted(rules, key=lambda rule: rule.field != "min_size"):
-        needed = rule.field == "eta" and any(
-            other.field == "capability" and other not in dropped for other in rules
-        )
+        needed = any(other.field in rule.lifted for other in rules if other not in [*dropped, rule])
         if needed or prober.out_of_time:
             continue
         if prober.ask(without(problem, [*dropped, rule])).status == "infeasible":

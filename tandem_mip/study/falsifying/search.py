@@ -8,15 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from tandem_mip.problems import stopwatch
+from tandem_mip.base import stopwatch
+from tandem_mip.base.errors import InputError
+from tandem_mip.base.text import html_table, html_text, number
+from tandem_mip.engine.execute import execute
+from tandem_mip.engine.methods import METHODS, Method
+from tandem_mip.engine.result import RESULT_FORMAT, Result
+from tandem_mip.engine.run import Settings
 from tandem_mip.problems.design import Design, Score
-from tandem_mip.problems.errors import InputError
 from tandem_mip.problems.plant import Problem
-from tandem_mip.problems.tables import html_table, html_text, number
-from tandem_mip.result import RESULT_FORMAT, Result
-from tandem_mip.run import Settings
-from tandem_mip.solving.execute import execute
-from tandem_mip.solving.methods import METHODS, Method
 from tandem_mip.study.falsifying.drawing import draw
 from tandem_mip.study.falsifying.shrinking import shrink
 from tandem_mip.study.running.task import Record, Task

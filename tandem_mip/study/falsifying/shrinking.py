@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from tandem_mip.problems.errors import InputError
+from tandem_mip.base.errors import InputError
+from tandem_mip.problems.kinds import family_module
 from tandem_mip.problems.plant import Problem
 
 Changes = Iterator[dict[str, Any]]
@@ -29,6 +30,10 @@ def shrink(
                         problem, progressed, place = simpler, True, place - 1
 
 
+def _family(problem: Problem) -> Any:
+    return family_module("kinds", problem.kind, "counterexamples")
+
+
 def _fewer_stations(problem: Problem) -> Changes:
     count, fewer = len(problem.stations), max(2, problem.loops - 1)
     if fewer < problem.loops:
@@ -39,6 +44,7 @@ def _fewer_stations(problem: Problem) -> Changes:
         changes: dict[str, Any] = {"flows": problem.flows[np.ix_(kept, kept)], "stations": ()}
         if problem.positions is not None:
             changes["positions"] = problem.positions[kept]
+        changes |= _family(problem).among(problem, names)
         for rule in ("together", "apart"):
             pairs = [pair for pair in getattr(problem, rule) if set(pair) <= set(names)]
             changes[rule] = [(names[first], names[second]) for first, second in pairs]
@@ -59,13 +65,7 @@ def _coarser_flows(problem: Problem) -> Changes:
     for divisor in (50, 10, 4, 2):
         for rounded in (np.round, np.ceil) if problem.flows.max() >= divisor else ():
             changes: dict[str, Any] = {"flows": rounded(problem.flows / divisor)}
-            if horizon := getattr(problem, "horizon", None):
-                changes["horizon"] = max(1, round(horizon / divisor))
-            if vehicles := getattr(problem, "vehicles", None):
-                changes["vehicles"] = [
-                    dict(each) | {"penalty": round(each.penalty / divisor)} for each in vehicles
-                ]
-            yield changes
+            yield changes | _family(problem).scaled_down(problem, divisor)
 
 
 def _smaller_flows(problem: Problem) -> Changes:

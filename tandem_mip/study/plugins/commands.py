@@ -15,11 +15,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
 
-from tandem_mip.files.designs import read_design
+from tandem_mip.base.errors import InputError
+from tandem_mip.engine.run import Run
+from tandem_mip.files.designs.by_name import read_design
 from tandem_mip.files.instances import instance_text
-from tandem_mip.problems.errors import InputError
 from tandem_mip.problems.plant import Problem
-from tandem_mip.run import Run
 from tandem_mip.study.plugins.functions import PluginError
 
 POLL_SECONDS = 0.02

@@ -15,10 +15,10 @@ from typing import Any
 
 import numpy as np
 
+from tandem_mip.base.errors import InputError, unknown
+from tandem_mip.engine.run import Run
 from tandem_mip.files.limits import read_bytes
-from tandem_mip.problems.errors import InputError, unknown
 from tandem_mip.problems.plant import Problem
-from tandem_mip.run import Run
 
 _PACKAGE = Path(__file__).parents[2]
 
@@ -39,7 +39,7 @@ class Function:
 
     def prepare(self) -> None:
         if _takes_the_problem_alone(self.load()):
-            import_module("tandem_mip.exact.own_model")
+            import_module("tandem_mip.exact.mip.own_model")
 
     def digest(self) -> str:
         import cloudpickle
@@ -69,7 +69,7 @@ class Function:
         if _was_altered(own, problem):
             raise PluginError("The function altered the problem's arrays.")
         if is_formulation:
-            from tandem_mip.exact.own_model import solve_as_stated
+            from tandem_mip.exact.mip.own_model import solve_as_stated
 
             solve_as_stated(answer, problem, run)
             return

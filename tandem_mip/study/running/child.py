@@ -12,9 +12,9 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import BinaryIO
 
-from tandem_mip.problems import stopwatch
-from tandem_mip.problems.errors import InputError
-from tandem_mip.solving.execute import execute, wait_for_methods
+from tandem_mip.base import stopwatch
+from tandem_mip.base.errors import InputError
+from tandem_mip.engine.execute import execute, wait_for_methods
 from tandem_mip.study.plugins.functions import describe
 from tandem_mip.study.plugins.resolving import is_plugin, load_plugin
 from tandem_mip.study.running.task import Record, Task, failure, record_of

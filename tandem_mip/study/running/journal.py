@@ -5,7 +5,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Self
 
-from tandem_mip.problems.errors import InputError
+from tandem_mip.base.errors import InputError
 from tandem_mip.study.running.task import RUN_FORMAT, Record
 
 

@@ -6,7 +6,7 @@ from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from itertools import islice
 from typing import Any
 
-from tandem_mip.problems.errors import InputError
+from tandem_mip.base.errors import InputError
 from tandem_mip.study.running.task import Record, Task
 from tandem_mip.study.running.worker import Worker
 

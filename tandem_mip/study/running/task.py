@@ -4,10 +4,10 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
+from tandem_mip.engine.methods import Method
+from tandem_mip.engine.result import Result
+from tandem_mip.engine.run import Settings
 from tandem_mip.problems.plant import Problem
-from tandem_mip.result import Result
-from tandem_mip.run import Settings
-from tandem_mip.solving.methods import Method
 from tandem_mip.study.plugins.resolving import is_plugin
 
 RUN_FORMAT = 1

@@ -5,7 +5,7 @@ Each step caps every loop's flow just below the largest in the last design, and 
 
 from dataclasses import replace
 
-from tandem_mip.problems.errors import InputError
+from tandem_mip.base.errors import InputError
 from tandem_mip.problems.flow import CappedFlowProblem, FlowProblem
 from tandem_mip.problems.plant import Problem
 from tandem_mip.study.sweeps.table import Solve, Sweep, add_point, was_interrupted

@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tandem_mip.problems.errors import InputError
+from tandem_mip.base.errors import InputError
+from tandem_mip.engine.result import Result
+from tandem_mip.problems.fields import LARGEST_NUMBER
 from tandem_mip.problems.multiload import MultiloadProblem
 from tandem_mip.problems.plant import Problem
-from tandem_mip.problems.tables import number
-from tandem_mip.result import Result
 from tandem_mip.study.sweeps.table import Solve, Sweep, add_point, was_interrupted
 
 
@@ -54,7 +54,7 @@ def sweep_penalty(problem: Problem, solve: Solve, values: Sequence[float] | None
             (value, line, line.result.status) for value in values if (line := solve_at(value))
         ]
     else:
-        corners = _envelope(solve_at, _last_penalty(problem))
+        corners = _envelope(solve_at, _high_penalties(problem))
         proven = all(result.status == "optimal" for result in solved[1:])
         points = [(value, line, "optimal" if proven else "feasible") for value, line in corners]
         sweep.notes.append("Each fleet is the best from its penalty up to the next row's.")
@@ -72,9 +72,7 @@ def sweep_penalty(problem: Problem, solve: Solve, values: Sequence[float] | None
         )
     if not points:
         add_point(sweep, solved[-1], penalty=0.0, objective=None)
-        sweep.notes[1:] = [
-            f"No design was found at any penalty up to {number(_last_penalty(problem))}."
-        ]
+        sweep.notes[1:] = ["No design was found at any penalty."]
     return sweep
 
 
@@ -85,19 +83,27 @@ def _line(result: Result) -> Line | None:
     return Line(start, sum(sorted(loop["performance"] for loop in result.loops)), result)
 
 
-def _last_penalty(problem: MultiloadProblem) -> float:
-    """A penalty at which the smallest step in performance outweighs all the flow."""
-    steps = np.diff(np.unique(problem.performances))
-    dearest = problem.total_flow * max(1.0, 1 / problem.performances.min())
-    return float(100 * (dearest or 1.0) / steps.min(initial=1.0))
+def _high_penalties(problem: MultiloadProblem) -> tuple[float, float]:
+    """One at which all the flow is a billionth of any fleet's cost, and one that outweighs it.
+
+    Two fleets can differ by far less than two vehicles do, so only the first finds the last line
+    for certain. A heuristic may find no design that high, and then the second serves.
+    """
+    least = problem.performances.min()
+    dearest = problem.total_flow * max(1.0, 1 / least) or 1.0
+    step = np.diff(np.unique(problem.performances)).min(initial=1.0)
+    highest = min(LARGEST_NUMBER, float(1e9 * dearest / least))
+    return highest, min(highest, float(100 * dearest / step))
 
 
-def _envelope(solve_at: Callable[[float], Line | None], last: float) -> list[tuple[float, Line]]:
+def _envelope(
+    solve_at: Callable[[float], Line | None], high: Sequence[float]
+) -> list[tuple[float, Line]]:
     """The lines of the envelope from λ = 0, each with the penalty at which it takes over."""
     first = solve_at(0.0)
     if first is None:
         return []
-    corners, waiting = [(0.0, first)], [line for line in [solve_at(last)] if line]
+    corners, waiting = [(0.0, first)], [line for line in map(solve_at, high) if line]
     while waiting:
         since, current = corners[-1]
         if waiting[-1].slope >= current.slope * (1 - 1e-12):

@@ -4,10 +4,10 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
-from tandem_mip.files.names import counted
+from tandem_mip.base.text import data_frame, html_notes, html_table
+from tandem_mip.engine.result import RESULT_FORMAT, Result
+from tandem_mip.files.tables.names import counted
 from tandem_mip.problems.plant import Problem
-from tandem_mip.problems.tables import data_frame, html_notes, html_table
-from tandem_mip.result import RESULT_FORMAT, Result
 
 Solve = Callable[[Problem], Result]
 

@@ -1,0 +1,1 @@
+"""What every layer uses: errors, array types, text, kernels and the clock."""

@@ -1,0 +1,140 @@
+"""Run one method under a deadline, and derive the status from the bound and the objective."""
+
+import atexit
+import math
+import threading
+import time
+from collections.abc import Callable
+from typing import Protocol
+
+from tandem_mip.base.errors import InputError
+from tandem_mip.base.text import number
+from tandem_mip.engine.methods import METHODS, Method
+from tandem_mip.engine.result import Result, Status
+from tandem_mip.engine.run import Moment, Run, Settings
+from tandem_mip.problems.design import Design
+from tandem_mip.problems.plant import Problem
+
+POLL_SECONDS = 0.02
+# How long a method may take to hand over its last design once it is told to stop.
+GRACE_SECONDS = 0.8
+LONGEST_WAIT_SECONDS = 30.0
+RELATIVE_GAP = 1e-6
+THREAD_NAME = "tandem-mip method"
+
+
+class Watcher(Protocol):
+    """Is shown a run's progress many times a second."""
+
+    def __call__(self, moment: Moment, /) -> None: ...
+
+
+def execute(
+    problem: Problem,
+    method: Method,
+    settings: Settings,
+    start: Design | None = None,
+    watcher: Watcher | None = None,
+) -> Result:
+    """Run a method. At the time limit or on Ctrl-C, the result is what it had found by then."""
+    method.check_suits(problem)
+    if settings.solver is not None and not method.uses_solver:
+        models = ", ".join(each.name for each in METHODS.values() if each.uses_solver)
+        raise InputError(f"{method.name} takes no --solver. These methods do: {models}.")
+    search = method.function
+    run = Run(problem, settings)
+
+    def work() -> None:
+        if start is not None and (broken := run.propose(start).violations):
+            run.notes.append(f"The start was not used, as it breaks a rule. {broken[0].message}")
+        least, most = problem.size_range
+        if least > most:
+            run.prove(math.inf)
+        else:
+            search(problem, run, **method.arguments)
+
+    _supervise(work, run, watcher)
+    return _conclude(run, method)
+
+
+def _supervise(work: Callable[[], None], run: Run, watcher: Watcher | None) -> None:
+    """Do the work on another thread, since a kernel sees neither the clock nor Ctrl-C."""
+    failures: list[BaseException] = []
+    finished = threading.Event()
+
+    def guarded() -> None:
+        try:
+            work()
+        except BaseException as failure:
+            failures.append(failure)
+        finally:
+            finished.set()
+
+    threading.Thread(target=guarded, name=THREAD_NAME, daemon=True).start()
+    give_up = run.settings.time_limit + GRACE_SECONDS
+    clock: Callable[[], float] = lambda: run.elapsed  # noqa: E731
+    while not finished.is_set() and clock() < give_up:
+        try:
+            if not run.stopped and watcher is not None:
+                watcher(run.moment())
+            finished.wait(POLL_SECONDS)
+        except KeyboardInterrupt:
+            run.interrupted = True
+            clock = time.perf_counter  # A compilation in progress must not delay the exit.
+            give_up = clock() + GRACE_SECONDS
+    if failures:
+        raise failures[0]
+    if not finished.is_set():
+        run.statistics["left_running"] = True
+        run.notes.append("The method did not stop in time, and was left behind.")
+
+
+def running_methods() -> list[threading.Thread]:
+    return [thread for thread in threading.enumerate() if thread.name == THREAD_NAME]
+
+
+@atexit.register
+def wait_for_methods() -> None:
+    """Let those that were left behind end. One still at work would abort Python's shutdown."""
+    for thread in running_methods():
+        thread.join(LONGEST_WAIT_SECONDS)
+
+
+def _conclude(run: Run, method: Method) -> Result:
+    problem, best, objective, notes = run.problem, run.incumbent, run.objective, list(run.notes)
+    bound = max(run.bound, 0.0) if method.exact else None
+    if bound is not None and bound > objective * (1 + RELATIVE_GAP) + 1e-300:
+        notes.append(
+            f"The method claimed a bound of {number(bound)}, which this design disproves. "
+            "The claim was discarded."
+        )
+        bound = 0.0
+    if bound is not None and problem.whole_objective and bound < math.inf:
+        bound = float(math.ceil(bound - 1e-9 * min(bound, 1e6)))
+    status = _status(objective, bound)
+    shown = best or run.answer
+    score = None if shown is None else problem.score(shown)
+    return Result(
+        problem=problem,
+        status=status,
+        objective=None if best is None else objective,
+        bound=None if bound is None or status == "infeasible" else min(bound, objective),
+        method=method.name,
+        seed=int(run.settings.seed),
+        seconds=run.elapsed,
+        design=shown,
+        loops=score.loops if score else (),
+        measures=score.measures if score else {},
+        violations=score.violations if score else (),
+        notes=notes,
+        statistics=dict(run.statistics),
+        trace=list(run.trace),
+        interrupted=run.interrupted,
+    )
+
+
+def _status(objective: float, bound: float | None) -> Status:
+    if objective == math.inf:
+        return "infeasible" if bound == math.inf else "unknown"
+    proven = bound is not None and objective - bound <= RELATIVE_GAP * objective
+    return "optimal" if proven else "feasible"

@@ -1,0 +1,81 @@
+"""The outcome of a run."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, field
+from typing import Any, Literal
+
+from tandem_mip.base.text import cell_text, data_frame, html_notes, html_table
+from tandem_mip.problems.design import Design, Violation
+from tandem_mip.problems.plant import Problem
+
+RESULT_FORMAT = 1
+
+Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Result:
+    """A method's best design as the referee scored it, and what was proven about it."""
+
+    problem: Problem
+    status: Status
+    objective: float | None
+    bound: float | None
+    method: str
+    seed: int
+    seconds: float
+    design: Design | None = None
+    loops: Sequence[dict[str, Any]] = ()
+    measures: dict[str, Any] = field(default_factory=dict)
+    violations: Sequence[Violation] = ()
+    notes: Sequence[str] = ()
+    suggestions: Sequence[dict[str, Any]] = ()
+    statistics: dict[str, Any] = field(default_factory=dict)
+    trace: Sequence[tuple[float, float | None, float | None]] = ()
+    interrupted: bool = False
+
+    @property
+    def gap(self) -> float | None:
+        """The share of the objective that the bound leaves open."""
+        if self.objective is None or self.bound is None:
+            return None
+        return (self.objective - self.bound) / self.objective if self.objective else 0.0
+
+    def to_dict(self) -> dict[str, Any]:
+        """The content of a result file."""
+        return {
+            "format": RESULT_FORMAT,
+            "instance": self.problem.name,
+            "problem": self.problem.kind,
+            "status": self.status,
+            "objective": self.objective,
+            "bound": self.bound,
+            "gap": self.gap,
+            "method": self.method,
+            "seed": self.seed,
+            "seconds": self.seconds,
+            "interrupted": self.interrupted,
+            "loops": list(self.loops) or None,
+            "measures": self.measures,
+            "violations": [asdict(violation) for violation in self.violations],
+            "notes": [*self.problem.notes, *self.notes],
+            "suggestions": list(self.suggestions),
+            "statistics": self.statistics,
+        }
+
+    def to_frame(self) -> Any:
+        """A pandas data frame with one row a loop."""
+        return data_frame(self._rows())
+
+    def _rows(self) -> list[dict[str, Any]]:
+        return [{"loop": index + 1} | loop for index, loop in enumerate(self.loops)]
+
+    def __repr__(self) -> str:
+        return (
+            f"{self.problem.name} by {self.method}: {self.status}, objective "
+            f"{cell_text(self.objective)}, bound {cell_text(self.bound)}, {self.seconds:.2f} s"
+        )
+
+    def _repr_html_(self) -> str:
+        remarks = [violation.message for violation in self.violations] + list(self.notes)
+        return html_table(self._rows(), repr(self)) + html_notes(remarks)

@@ -1,0 +1,1 @@
+"""The search for the best cover of the stations by listed loops."""

@@ -1,0 +1,32 @@
+"""Enumeration for `flow` and `multiload`.
+
+Nothing is pruned by its objective: this method is the plain yardstick for the cleverer ones.
+"""
+
+import math
+
+import numpy as np
+
+from tandem_mip.engine.run import Run
+from tandem_mip.exact.counting import log_partitions, refuse_above
+from tandem_mip.exact.flow.placement import MOST_FLEETS, Placement
+from tandem_mip.exact.flow.simple_bounds import simple_bound
+from tandem_mip.heuristics.warm_start import warm_start
+from tandem_mip.problems.balanced import BalancedProblem
+from tandem_mip.search_arrays.flow import flow_arrays
+
+MOST_DESIGNS = 1e9
+
+
+def search(problem: BalancedProblem, run: Run) -> None:
+    arrays = flow_arrays(problem)
+    log_fleets = problem.loops * math.log10(len(arrays.gains))
+    refuse_above(log_partitions(problem) + log_fleets, MOST_DESIGNS, "branch-and-price")
+    refuse_above(log_fleets, MOST_FLEETS, "branch-and-price")
+    warm_start(problem, run)
+    placement = Placement(arrays, np.arange(len(problem.stations)), prune=False)
+    while not placement.finished and not run.stopped:
+        if design := placement.advance(math.nextafter(run.objective, -1), 2**62, run.halt):
+            run.propose(design)
+        run.statistics["nodes"] = placement.nodes
+    run.prove(run.objective if placement.finished else simple_bound(arrays))

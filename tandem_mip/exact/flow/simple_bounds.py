@@ -1,0 +1,64 @@
+"""Lower bounds that need no search, and so hold at any size."""
+
+import math
+
+import numpy as np
+
+from tandem_mip.base.array_types import Floats, Ints
+from tandem_mip.search_arrays.flow import FlowArrays
+
+
+def simple_bound(arrays: FlowArrays) -> float:
+    """A bound on the objective of every design."""
+    problem, weights = arrays.problem, arrays.weights
+    least, most = problem.size_range
+    most = min(most, int(arrays.caps.max()))
+    if most * problem.loops < len(weights) or arrays.caps.max(axis=0).min() < least:
+        return math.inf
+    total = problem.total_flow
+    inter = max(
+        forest_bound(weights, problem.loops),
+        neighbour_bound(weights, np.minimum(arrays.caps.max(axis=0), most)),
+        spectral_bound(weights, problem.loops, least, most),
+    )
+    # The rest of the flow is charged at the best rate. Above 1, crossing is the cheaper way.
+    rate = min(1.0, float(arrays.rates.min()))
+    return float(inter * (1 - rate) + total * rate + problem.loops * arrays.charges.min()) * (
+        1 - 1e-12
+    )
+
+
+def forest_bound(weights: Floats, loops: int) -> float:
+    """Any spanning tree has N - 1 edges between loops: take the lightest of the heaviest tree."""
+    reach, edges = weights[0].copy(), []
+    outside = np.arange(len(weights)) > 0
+    while outside.any():
+        nearest = int(np.where(outside, reach, -1).argmax())
+        edges.append(reach[nearest])
+        outside[nearest] = False
+        np.maximum(reach, weights[nearest], out=reach)
+    return float(sum(sorted(edges)[: loops - 1]))
+
+
+def neighbour_bound(weights: Floats, caps: Ints) -> float:
+    """A station in a loop of at most k keeps at best its k - 1 heaviest flows."""
+    lightest_first = np.sort(weights, axis=1)
+    crossing = np.arange(len(weights)) <= len(weights) - caps[:, None]
+    return float((lightest_first * crossing).sum() / 2)
+
+
+def spectral_bound(weights: Floats, loops: int, least: int, most: int) -> float:
+    """Two bounds from the Laplacian's eigenvalues, each lowest for the most uneven loop sizes.
+
+    One is Donath and Hoffman's: half the sum of the j-th least eigenvalue times the j-th largest
+    size. The other holds since a set of k stations has a cut of at least λ2 k (n - k) / n.
+    """
+    count = len(weights)
+    if loops < 2:
+        return 0.0
+    values = np.linalg.eigvalsh(np.diag(weights.sum(axis=1)) - weights)
+    values = np.maximum(values - 1e-12 * values[-1], 0)
+    spare = count - loops * least - (most - least) * np.arange(loops)
+    sizes = least + np.clip(spare, 0, most - least)
+    by_second = values[1] * (count - (sizes**2).sum() / count)
+    return float(max(values[:loops] @ sizes, by_second) / 2)

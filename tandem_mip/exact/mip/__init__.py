@@ -1,0 +1,1 @@
+"""Pyomo models, run as methods on outside solvers."""

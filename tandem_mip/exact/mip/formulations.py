@@ -1,0 +1,106 @@
+"""The Pyomo models as methods. A solver's word is checked, and its bound is given a margin."""
+
+import math
+from types import ModuleType
+from typing import Any
+
+from tandem_mip.base.errors import InputError
+from tandem_mip.engine.run import Run
+from tandem_mip.exact.flow.simple_bounds import simple_bound
+from tandem_mip.exact.mip.conditioning import conditioned, magnitude
+from tandem_mip.heuristics.warm_start import warm_start
+from tandem_mip.models import compact as compact_model
+from tandem_mip.models import model_i as nonlinear_model
+from tandem_mip.models import model_ii as linear_model
+from tandem_mip.models.designs import design_in, exclude_current, values_of
+from tandem_mip.models.linear_rules import refuse_capability
+from tandem_mip.problems.balanced import BalancedProblem
+from tandem_mip.search_arrays.flow import flow_arrays
+from tandem_mip.solvers.choice import run_job, solver_for
+from tandem_mip.solvers.job import Job
+
+FORMULATIONS: dict[str, ModuleType] = {
+    "model-i": nonlinear_model,
+    "model-ii": linear_model,
+    "compact": compact_model,
+}
+MOST_PRODUCTS = 250_000
+# What a solver's tolerances could hide, as a share of the largest possible objective.
+MARGIN = 2e-9
+MOST_REJECTIONS = 50
+
+
+def model_i(problem: BalancedProblem, run: Run, *, solver: str | None = None) -> None:
+    """The papers' nonlinear model, on SCIP."""
+    _search("model-i", problem, run, solver)
+
+
+def model_ii(problem: BalancedProblem, run: Run, *, solver: str | None = None) -> None:
+    """The papers' linear model, on HiGHS unless another solver is asked for."""
+    _search("model-ii", problem, run, solver)
+
+
+def compact(problem: BalancedProblem, run: Run, *, solver: str | None = None) -> None:
+    """Our linear model, on HiGHS unless another solver is asked for."""
+    _search("compact", problem, run, solver)
+
+
+def refuse_too_large(name: str, problem: BalancedProblem) -> None:
+    if (products := FORMULATIONS[name].size(problem)) > MOST_PRODUCTS:
+        raise InputError(
+            f"{name} would have about {products:,} products of variables, and its limit is "
+            f"{MOST_PRODUCTS:,}. Use --method auto."
+        )
+
+
+def _search(name: str, problem: BalancedProblem, run: Run, wanted: str | None) -> None:
+    solver = solver_for(name != "model-i", wanted or run.settings.solver)
+    refuse_too_large(name, problem)
+    stand_in, unit = conditioned(problem)
+    if name != "model-i":
+        refuse_capability(problem, name)
+    warm_start(problem, run)
+    model, margin = FORMULATIONS[name].build(stand_in), MARGIN * magnitude(problem)
+    start = () if run.incumbent is None else values_of(model, run.incumbent)
+    # An excluded design has been scored, so what is proven about the rest holds up to its score.
+    excluded = math.inf
+
+    def on_solution() -> None:
+        run.propose(design_in(model))
+
+    def on_bound(bound: float) -> None:
+        run.prove(min(bound * unit - margin, excluded))
+
+    for _ in range(MOST_REJECTIONS):
+        job = run_job(Job(model, run, start, on_solution, on_bound), solver)
+        record_statistics(job, solver, unit)
+        if not job.finished or job.bound == math.inf:
+            break
+        # Within its tolerances, a solver can accept what the referee refuses, or underrate it.
+        score = problem.score(design_in(model))
+        if score.feasible and score.objective - job.bound * unit <= 1e-7 * score.objective:
+            break
+        exclude_current(model)
+        excluded, start = run.objective, ()
+    if not job.finished:
+        run.prove(simple_bound(flow_arrays(problem)))
+    elif run.objective < math.inf and margin > 1e-6 * run.objective > 0 and not _settled(run):
+        run.notes.append(
+            f"{solver} calls this design optimal, but the flows span too many digits for its "
+            "tolerances to prove it. Use --method auto."
+        )
+
+
+def _settled(run: Run) -> bool:
+    return run.problem.whole_objective and run.objective - run.bound < 1
+
+
+def record_statistics(job: Job, solver: str, unit: float = 1.0) -> None:
+    """Keep the first job's size and LP bound, and add up the nodes."""
+    figures: dict[str, Any] = {"solver": solver} | job.statistics
+    if "lp_bound" in figures:
+        figures["lp_bound"] *= unit
+    if job.objectives:
+        figures["first_objective"] = job.objectives[0] * unit
+    nodes = job.run.statistics.get("nodes", 0) + figures.get("nodes", 0)
+    job.run.statistics.update(figures | job.run.statistics | {"nodes": nodes})

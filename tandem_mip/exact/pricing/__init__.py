@@ -1,1 +1,0 @@
-"""Finding the loops of one size that are worth most at given station prices."""

@@ -1,0 +1,1 @@
+"""Tables of stations, with their positions and times."""

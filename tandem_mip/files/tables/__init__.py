@@ -1,0 +1,1 @@
+"""What all tables have: headings, station names and rows of records."""

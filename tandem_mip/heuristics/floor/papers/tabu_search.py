@@ -1,0 +1,77 @@
+"""`ots`, `msets` and `madts`, of Miandoabchi and Zanjirani Farahani.
+
+Each starts from a rectilinear k-means clustering, relieves overloaded loops, fills singletons,
+and runs the search of `floor/tabu.py` for the problem's number of loops. Our readings:
+
+- The paper gives no destination threshold. Ours is the best largest workload so far.
+- The tenure is the middle of its range, a fifth of the stations, and seven loops are candidates.
+- Its "simple search" that relieves overload is the `ots` search, ended once no loop is overloaded.
+- It asks for the largest reduction less increase, and later says "minimum". We take the largest.
+"""
+
+from tandem_mip.engine.run import Run
+from tandem_mip.heuristics.floor.draft import aiming_at
+from tandem_mip.heuristics.floor.papers.incumbent import Incumbent
+from tandem_mip.heuristics.floor.papers.kmeans import Clusterer
+from tandem_mip.heuristics.floor.papers.station_moves import (
+    SINGLETON_TRIES,
+    Plan,
+    paper_plan,
+    tabu_search,
+)
+from tandem_mip.problems.floor.lattice import MAX
+from tandem_mip.problems.floor.workload import WorkloadProblem
+
+
+def ots(
+    problem: WorkloadProblem,
+    run: Run,
+    *,
+    tenure: int | None = None,
+    patience: int = 20,
+    starts: int = 3,
+    threshold: float | None = None,
+) -> None:
+    """Minimise the largest workload. Moves that keep their target within `threshold` come first."""
+    plan = paper_plan(len(problem.stations), tenure, patience)
+    _search(problem, run, "max", plan._replace(threshold=float(threshold or 0)), starts)
+
+
+def msets(
+    problem: WorkloadProblem,
+    run: Run,
+    *,
+    tenure: int | None = None,
+    patience: int = 40,
+    starts: int = 1,
+) -> None:
+    """Minimise the mean squared deviation of the workloads."""
+    _search(problem, run, "mse", paper_plan(len(problem.stations), tenure, patience), starts)
+
+
+def madts(
+    problem: WorkloadProblem,
+    run: Run,
+    *,
+    tenure: int | None = None,
+    patience: int = 40,
+    starts: int = 1,
+) -> None:
+    """Minimise the mean absolute deviation of the workloads."""
+    _search(problem, run, "mad", paper_plan(len(problem.stations), tenure, patience), starts)
+
+
+def _search(problem: WorkloadProblem, run: Run, objective: str, plan: Plan, starts: int) -> None:
+    incumbent = Incumbent(problem, run, objective)
+    draft, iterations = incumbent.draft, 0
+    clusterer = Clusterer(draft, run, rectilinear=True, singleton_tries=SINGLETON_TRIES)
+    relief = plan._replace(threshold=0.0, goal=draft.rules.limit)
+    for _ in range(max(starts, 1)):
+        clusterer.start()
+        incumbent.challenge()
+        iterations += tabu_search(aiming_at(draft, MAX), relief, run.halt)
+        iterations += tabu_search(draft, plan, run.halt)
+        incumbent.challenge()
+        run.statistics["iterations"] = iterations
+        if run.stopped:
+            return

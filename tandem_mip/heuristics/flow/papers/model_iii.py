@@ -1,0 +1,258 @@
+"""Model III of the papers: the objective plus r times the square of each broken limit.
+
+A penalty does not make a design feasible, so the best feasible design seen is kept on the side.
+One r cannot suit both flows and counts of stations. It weighs the squared flows, of balance and
+of capability. A squared count, of a bottleneck, a size or a pair, costs an average station's flow.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from tandem_mip.base.array_types import Floats, Ints
+from tandem_mip.base.kernels import inner, kernel
+from tandem_mip.engine.run import Run
+from tandem_mip.heuristics.flow.capability import spread_excess
+from tandem_mip.problems.balanced import BalancedProblem
+from tandem_mip.problems.multiload import MultiloadProblem
+from tandem_mip.search_arrays.flow import TOGETHER, Spread, flow_arrays
+
+MOST_FLEETS_TRIED = 7000
+
+
+class Plant(NamedTuple):
+    """The data. `low` and `high` are η F, and a limit that is not given is infinite."""
+
+    weights: Floats
+    loads: Floats
+    performances: Floats
+    gains: Floats
+    charges: Floats
+    pairs: Ints
+    spread: Spread
+    total: float
+    low: float
+    high: float
+    cap: float
+    horizon: float
+    least: int
+    most: int
+    shared_balance: bool
+    weight: float
+    fault_cost: float
+
+
+class Trial(NamedTuple):
+    """A design under change. `kept` holds the labels and then the fleet of the `record`."""
+
+    labels: Ints
+    fleet: Ints
+    intra: Floats
+    sizes: Ints
+    slowest: Floats
+    record: Floats
+    kept: Ints
+
+
+class ModelIII:
+    """A trial design, whose best feasible state `report` hands to the referee."""
+
+    def __init__(self, problem: BalancedProblem, run: Run, weight: float | None) -> None:
+        self._run, self._arrays = run, flow_arrays(problem)
+        arrays, total = self._arrays, problem.total_flow
+        count, loops = len(problem.stations), problem.loops
+        low, high = (0.0, math.inf) if problem.eta is None else (e * total for e in problem.eta)
+        unit = 2 * total / count or 1.0
+        self.plant = Plant(
+            weights=arrays.weights,
+            loads=problem.loads.copy(),
+            performances=arrays.performances,
+            gains=arrays.gains,
+            charges=arrays.charges,
+            pairs=arrays.pairs,
+            spread=arrays.spread,
+            total=total,
+            low=low,
+            high=high,
+            cap=problem._flow_cap,
+            horizon=problem.horizon or math.inf,
+            least=problem.min_size,
+            most=problem.max_size or count,
+            shared_balance=isinstance(problem, MultiloadProblem),
+            weight=1 / unit if weight is None else max(float(weight), 1e-100),
+            fault_cost=unit,
+        )
+        self.trial = Trial(
+            labels=np.zeros(count, dtype=np.int64),
+            fleet=np.zeros(loops, dtype=np.int64),
+            intra=np.zeros(loops),
+            sizes=np.zeros(loops, dtype=np.int64),
+            slowest=np.zeros(loops),
+            record=np.full(1, math.inf),
+            kept=np.zeros(count + loops, dtype=np.int64),
+        )
+
+    def load(self, labels: Ints) -> float:
+        """Take on these labels with the best vehicles, and return their value."""
+        relabel(self.plant, self.trial, labels)
+        return assign_vehicles(self.plant, self.trial)
+
+    def report(self) -> None:
+        if self.trial.record[0] < self._run.objective * (1 - 1e-12):
+            labels, fleet = np.split(self.trial.kept, [len(self.trial.labels)])
+            self._run.propose(self._arrays.design(labels, fleet))
+
+
+@kernel
+def relabel(plant: Plant, trial: Trial, labels: Ints) -> None:
+    for loop in range(len(trial.sizes)):
+        trial.intra[loop], trial.sizes[loop] = 0.0, 0
+    for station in range(len(labels)):
+        loop = trial.labels[station] = labels[station]
+        trial.sizes[loop] += 1
+        for other in range(station):
+            trial.intra[loop] += plant.weights[station, other] * (labels[other] == loop)
+
+
+@kernel
+def move(plant: Plant, trial: Trial, station: int, loop: int) -> None:
+    home, leaves, joins = trial.labels[station], 0.0, 0.0
+    for other in range(len(trial.labels)):
+        leaves += plant.weights[station, other] * (trial.labels[other] == home)
+        joins += plant.weights[station, other] * (trial.labels[other] == loop)
+    trial.intra[home] -= leaves
+    trial.intra[loop] += joins
+    trial.sizes[home] -= 1
+    trial.sizes[loop] += 1
+    trial.labels[station] = loop
+
+
+@inner
+def excess(value: float, limit: float) -> float:
+    return value - limit if value - limit > 1e-9 * max(1.0, abs(limit)) else 0.0
+
+
+@inner
+def _faults(plant: Plant, trial: Trial) -> float:
+    """The penalty that no vehicle changes. Also finds each loop's bottleneck time."""
+    faults, total, squares = 0, 0.0, 0.0
+    for loop in range(len(trial.sizes)):
+        trial.slowest[loop] = 0.0
+        faults += max(0, trial.sizes[loop] - plant.most, plant.least - trial.sizes[loop]) ** 2
+        total, squares = total + trial.intra[loop], squares + trial.intra[loop] ** 2
+    for station in range(len(trial.labels)):
+        loop = trial.labels[station]
+        trial.slowest[loop] = max(trial.slowest[loop], plant.loads[station])
+    for pair in range(len(plant.pairs)):
+        joined = trial.labels[plant.pairs[pair, 0]] == trial.labels[plant.pairs[pair, 1]]
+        faults += joined != (plant.pairs[pair, 2] == TOGETHER)
+    spread = spread_excess(plant.spread, total, squares, len(trial.sizes))
+    return plant.fault_cost * faults + plant.weight * spread**2
+
+
+@inner
+def loop_penalty(
+    plant: Plant, intra: float, size: int, slowest: float, omega: float, fleet: float
+) -> float:
+    """The squares of equation 23, or of the multi-load paper's 24, where `fleet` is sum(Ω)."""
+    share = omega / fleet
+    balance = excess(plant.low * share, intra) + excess(intra, plant.high * share)
+    crowding = excess(size * slowest, plant.horizon * omega)
+    squares = plant.weight * ((fleet * balance) ** 2 + max(0.0, intra - plant.cap) ** 2)
+    return squares + plant.fault_cost * (crowding / slowest) ** 2 if crowding else squares
+
+
+@inner
+def _value(plant: Plant, trial: Trial, penalty: float) -> float:
+    objective, fleet = plant.total, 0.0
+    for kind in trial.fleet:
+        fleet += plant.performances[kind]
+    for loop in range(len(trial.fleet)):
+        kind, intra = trial.fleet[loop], trial.intra[loop]
+        objective += plant.charges[kind] - plant.gains[kind] * intra
+        omega, shares = plant.performances[kind], fleet if plant.shared_balance else 1.0
+        penalty += loop_penalty(plant, intra, trial.sizes[loop], trial.slowest[loop], omega, shares)
+    if penalty == 0 and objective < trial.record[0]:
+        trial.record[0] = objective
+        for station in range(len(trial.labels)):
+            trial.kept[station] = trial.labels[station]
+        for loop in range(len(trial.fleet)):
+            trial.kept[len(trial.labels) + loop] = trial.fleet[loop]
+    return objective + penalty
+
+
+@kernel
+def value(plant: Plant, trial: Trial) -> float:
+    return _value(plant, trial, _faults(plant, trial))
+
+
+@inner
+def _set_fleet(fleet: Ints, number: int, types: int) -> None:
+    for loop in range(len(fleet)):
+        fleet[loop], number = number % types, number // types
+
+
+@kernel
+def assign_vehicles(plant: Plant, trial: Trial) -> float:
+    """Take the best of all fleets or, if they are too many, each loop's best vehicle in turn."""
+    faults, types, fleet = _faults(plant, trial), len(plant.gains), trial.fleet
+    least, best = math.inf, 0
+    if float(types) ** len(fleet) <= MOST_FLEETS_TRIED:
+        for number in range(types ** len(fleet)):
+            _set_fleet(fleet, number, types)
+            found = _value(plant, trial, faults)
+            if found < least:
+                least, best = found, number
+        _set_fleet(fleet, best, types)
+        return least
+    for loop in range(len(fleet)):
+        least = math.inf
+        for kind in range(types):
+            fleet[loop] = kind
+            found = _value(plant, trial, faults)
+            if found < least:
+                least, best = found, kind
+        fleet[loop] = best
+    return least
+
+
+@kernel
+def levelling_move(plant: Plant, trial: Trial, by_flow: bool, draw: float) -> tuple[int, int]:
+    """A random station of the fullest loop that can spare one, and the emptiest other loop.
+
+    Fullness is flow or size. The station is -1 if no loop can spare one.
+    """
+    fullness = trial.intra if by_flow else trial.sizes.astype(np.float64)
+    loops, source, target = len(fullness), -1, -1
+    for turn in range(loops):
+        loop = (turn + int(draw * 2**20)) % loops  # Ties are broken at random.
+        if trial.sizes[loop] > plant.least and (source < 0 or fullness[loop] > fullness[source]):
+            source = loop
+    for turn in range(loops):
+        loop = (turn + int(draw * 2**30)) % loops
+        if loop != source and (target < 0 or fullness[loop] < fullness[target]):
+            target = loop
+    skip = int(draw * trial.sizes[source])
+    for station in range(len(trial.labels)):
+        if trial.labels[station] == source and target >= 0:
+            if skip == 0:
+                return station, target
+            skip -= 1
+    return -1, -1
+
+
+@kernel
+def best_loop(plant: Plant, trial: Trial, station: int) -> tuple[int, float]:
+    """The other loop that suits a station best, and the value there. -1 if it cannot leave."""
+    home, best, least = trial.labels[station], -1, math.inf
+    if trial.sizes[home] > plant.least:
+        for loop in range(len(trial.sizes)):
+            if loop != home:
+                move(plant, trial, station, loop)
+                found = value(plant, trial)
+                if found < least:
+                    best, least = loop, found
+        if trial.labels[station] != home:
+            move(plant, trial, station, home)
+    return best, least

@@ -1,0 +1,1 @@
+"""Loops on an open floor: the `workload` problem, its routes and its workloads."""

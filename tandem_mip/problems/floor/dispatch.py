@@ -1,0 +1,147 @@
+"""A vehicle's workload: the share of its time that it travels loaded, and then empty."""
+
+import math
+
+import numpy as np
+
+from tandem_mip.base.array_types import Floats, Ints
+from tandem_mip.base.kernels import inner, kernel, pasted
+from tandem_mip.problems.floor.lattice import FEFS, MAX, MSE, STTF, Floor
+from tandem_mip.problems.floor.routes import find_route
+
+PICK, DROP, SENT, RECEIVED = range(4)
+# Flows to other loops that differ by this share of the stations' flows are a tie.
+FLOW_TIE = 1e-14
+
+
+@inner
+def distance(points: Ints, one: int, other: int) -> int:
+    """The rectilinear distance between two stations."""
+    return int(abs(points[one, 0] - points[other, 0]) + abs(points[one, 1] - points[other, 1]))
+
+
+@kernel
+def loop_shares(floor: Floor, members: Ints) -> tuple[float, float, int]:
+    """The loaded share, the empty share and the transfer station of the ascending `members`."""
+    rates = np.empty((len(members), 4))
+    loaded = _inner_moves(floor, members, rates)
+    transfer = _transfer_place(rates)
+    for place in range(len(members)):
+        sent, received = rates[place, SENT], rates[place, RECEIVED]
+        travel = floor.pace * distance(floor.points, members[place], members[transfer])
+        loaded += (sent + received) * (floor.handling + travel)
+        rates[transfer, DROP] += sent
+        rates[transfer, PICK] += received
+    if floor.dispatch == FEFS:
+        empty = _forced_travel(floor.points, members, rates)
+    else:
+        scaled = floor.dispatch == STTF
+        empty = _nearest_first_travel(floor.points, members, rates, min(loaded, 1.0), scaled)
+    return loaded, floor.pace * empty, members[transfer]
+
+
+@inner
+def _inner_moves(floor: Floor, members: Ints, rates: Floats) -> float:
+    """Fill each station's own rates, and return the loaded share of the moves inside the loop."""
+    loaded = 0.0
+    for place in range(len(members)):
+        station, given, taken = members[place], 0.0, 0.0
+        for other in members:
+            flow = floor.flows[station, other]
+            given += flow
+            taken += floor.flows[other, station]
+            loaded += flow * (floor.handling + floor.pace * distance(floor.points, station, other))
+        rates[place, PICK], rates[place, DROP] = floor.totals[station, 0], floor.totals[station, 1]
+        rates[place, SENT] = max(0.0, rates[place, PICK] - given)
+        rates[place, RECEIVED] = max(0.0, rates[place, DROP] - taken)
+    return loaded
+
+
+@inner
+def _transfer_place(rates: Floats) -> int:
+    """The first of the stations with the most flow to and from other loops."""
+    most = scale = 0.0
+    for place in range(len(rates)):
+        most = max(most, rates[place, SENT] + rates[place, RECEIVED])
+        scale = max(scale, rates[place, PICK] + rates[place, DROP])
+    place = 0
+    while rates[place, SENT] + rates[place, RECEIVED] < most - FLOW_TIE * scale:
+        place += 1
+    return place
+
+
+@kernel
+def _nearest_first_travel(
+    points: Ints, members: Ints, rates: Floats, busy: float, scaled: bool
+) -> float:
+    """The empty distance an hour under shortest travel time first: memetic equations 4 to 7."""
+    size, picks, travel = len(members), 0.0, 0.0
+    for place in range(size):
+        picks += rates[place, PICK]
+    if picks == 0:
+        return 0.0
+    ranked = np.empty(size, np.int64)
+    for origin in range(size):
+        for place in range(size):
+            ranked[place] = distance(points, members[origin], members[place]) << 16 | place
+        _sort(ranked)
+        nearer = passed = row = trip = 0.0
+        for rank in range(size):
+            length, waiting = ranked[rank] >> 16, rates[ranked[rank] & 0xFFFF, PICK] / picks
+            if rank and length > ranked[rank - 1] >> 16:
+                nearer = passed
+            chance = max(0.0, waiting * (busy * (1 - nearer) + 1 - 1.5 * busy))
+            passed += waiting
+            row += chance
+            trip += chance * length
+        travel += rates[origin, DROP] * (trip / row if scaled else trip)
+    return travel
+
+
+@inner
+def _sort(values: Ints) -> None:
+    """Shell's sort, which compiles many times faster than NumPy's."""
+    gap = len(values) // 6 + 1
+    while gap:
+        for place in range(gap, len(values)):
+            value, spot = values[place], place
+            while spot >= gap and values[spot - gap] > value:
+                values[spot] = values[spot - gap]
+                spot -= gap
+            values[spot] = value
+        gap = (gap + 1) // 3
+
+
+@pasted
+def _forced_travel(points: Ints, members: Ints, rates: Floats) -> float:
+    """The empty distance an hour under first encountered, first served, the better way round."""
+    route = members.copy()
+    find_route(points, members, route)
+    surpluses, surplus, low, high = np.empty(len(route)), 0.0, math.inf, -math.inf
+    for stop in range(len(route)):
+        place = 0
+        while members[place] != route[stop]:
+            place += 1
+        surplus += rates[place, DROP] - rates[place, PICK]
+        surpluses[stop], low, high = surplus, min(low, surplus), max(high, surplus)
+    forward = backward = 0.0
+    for stop in range(len(route)):
+        leg = distance(points, route[stop - 1], route[stop])
+        forward += leg * (surpluses[stop - 1] - low)
+        backward += leg * (high - surpluses[stop - 1])
+    return min(forward, backward)
+
+
+@kernel
+def objective_of(workloads: Floats, objective: int) -> float:
+    """The largest workload, or the mean squared or mean absolute deviation from their mean."""
+    largest = mean = deviation = 0.0
+    for workload in workloads:
+        largest = max(largest, workload)
+        mean += workload - workloads[0]  # Equal workloads then deviate by exactly 0.
+    if objective == MAX:
+        return largest
+    mean = workloads[0] + mean / len(workloads)
+    for workload in workloads:
+        deviation += (workload - mean) ** 2 if objective == MSE else abs(workload - mean)
+    return deviation / len(workloads)

@@ -1,0 +1,1 @@
+"""Problems and their rules as plain arrays, which the searches' kernels take."""

@@ -1,0 +1,109 @@
+"""A `flow` or `multiload` problem as plain arrays, for the searches.
+
+Both problems minimise `total - sum(gain * intra - charge)` over the loops. A `flow` problem is
+the case of one vehicle type with a gain of 1 and no charge.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from tandem_mip.base.array_types import Floats, Ints
+from tandem_mip.problems.balanced import BalancedProblem
+from tandem_mip.problems.design import Design
+from tandem_mip.problems.flow import FlowProblem
+from tandem_mip.problems.multiload import MultiloadProblem
+from tandem_mip.problems.plant import tolerance
+
+# A pair's rule is broken when this many of its two stations are in one loop.
+TOGETHER, APART = 1, 2
+
+
+class Spread(NamedTuple):
+    """The capability rule, in units of flow. With `cp` and `cpk` at 0 it follows from balance."""
+
+    cp: float
+    cpk: float
+    low: float
+    high: float
+    slack: float
+
+
+@dataclass(frozen=True)
+class FlowArrays:
+    """`weights` is the flow both ways between two stations. `caps[p, i]` is the largest loop in
+    which vehicle type p can serve station i. Every limit includes the referee's tolerance."""
+
+    problem: BalancedProblem
+    weights: Floats
+    performances: Floats
+    gains: Floats
+    charges: Floats
+    caps: Ints
+    spread: Spread
+
+    @property
+    def has_spread(self) -> bool:
+        return self.spread.cp + self.spread.cpk > 0
+
+    @property
+    def rates(self) -> Floats:
+        """What a unit of intra-loop flow costs with each vehicle type: 1 less its gain."""
+        paid = isinstance(self.problem, MultiloadProblem)
+        return 1 / self.performances if paid else np.zeros(1)
+
+    @cached_property
+    def pairs(self) -> Ints:
+        """A row for each pair: its two stations, then TOGETHER or APART."""
+        rules = [(*pair, TOGETHER) for pair in self.problem.together_indices]
+        rules += [(*pair, APART) for pair in self.problem.apart_indices]
+        return np.array(rules, dtype=np.int64).reshape(-1, 3)
+
+    def pairs_in(self, order: Ints) -> Ints:
+        """The same, with the stations numbered by their places in `order`."""
+        return np.column_stack([np.argsort(order)[self.pairs[:, :2]], self.pairs[:, 2]])
+
+    def balance(self, fleet: Sequence[int] | Ints) -> tuple[Floats, Floats]:
+        """The least and most intra-loop flow for each vehicle type, as part of this fleet."""
+        problem, types, cap = self.problem, len(self.gains), self.problem._flow_cap
+        if problem.eta is None:
+            return np.zeros(types), np.full(types, min(2 * problem.total_flow + 1, cap))
+        base = np.full(types, problem.total_flow)
+        if isinstance(problem, MultiloadProblem):
+            base *= self.performances / self.performances[np.asarray(fleet)].sum()
+        low, high = problem.eta[0] * base, problem.eta[1] * base
+        return low - 1e-9 * np.maximum(1, low), np.minimum(high + 1e-9 * np.maximum(1, high), cap)
+
+    def design(self, labels: Ints, fleet: Sequence[int] | Ints) -> Design:
+        has_vehicles = isinstance(self.problem, MultiloadProblem)
+        return Design.from_assignment(labels, fleet if has_vehicles else None)
+
+
+def flow_arrays(problem: BalancedProblem) -> FlowArrays:
+    if isinstance(problem, MultiloadProblem):
+        performances, charges = problem.performances, problem.charges
+        gains = 1 - 1 / performances
+    else:
+        performances, gains, charges = np.ones(1), np.ones(1), np.zeros(1)
+    caps = np.array([_caps(problem, performance) for performance in performances])
+    weights = problem.flows + problem.flows.T
+    return FlowArrays(problem, weights, performances, gains, charges, caps, _spread(problem))
+
+
+def _caps(problem: BalancedProblem, performance: float) -> Ints:
+    sizes = np.arange(1, problem.size_range[1] + 1)
+    limit = math.inf if problem.horizon is None else problem.horizon * performance
+    fitting: Ints = (np.outer(problem.loads, sizes) - limit <= tolerance(limit)).sum(axis=1)
+    return fitting.astype(np.int64)
+
+
+def _spread(problem: BalancedProblem) -> Spread:
+    if not isinstance(problem, FlowProblem) or problem.capability is None or problem.eta is None:
+        return Spread(0.0, 0.0, 0.0, 0.0, 0.0)
+    base = problem.total_flow or 1.0
+    low, high = problem.eta[0] * base, problem.eta[1] * base
+    return Spread(problem.capability.cp, problem.capability.cpk, low, high, 1e-9 * base)

@@ -1,1 +1,0 @@
-"""Runs a method on a problem and turns what it proposes into a result."""
