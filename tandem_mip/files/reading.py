@@ -1,5 +1,6 @@
 """The options that settle how a file is read."""
 
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields
 from typing import Any, Self
 
@@ -13,6 +14,10 @@ _CHOICES = {
     "rows": {"from": "from", "to": "to"},
 }
 SEPARATORS = {"tab": "\t", "semicolon": ";", "comma": ",", "bar": "|", "space": " "}
+ROLES = ("from", "to", "quantity", "product", "station", "order")
+# Several columns may together name a product, or be the steps of its route.
+_REPEATABLE = ("product", "station")
+_CHARTS_ONLY = ("sheet", "range", "shape", "quantity", "labels", "rows")
 
 
 @dataclass(frozen=True)
@@ -30,12 +35,56 @@ class Reading:
     encoding: str | None = None
     stations_sheet: str | None = None
     stations_range: str | None = None
+    # Each role and its heading. That of the quantity is kept in `quantity`.
+    column: tuple[tuple[str, str], ...] = ()
 
     @classmethod
     def take(cls, rules: dict[str, Any]) -> Self:
         """Remove the reading options from a call's keyword arguments."""
+        columns = _columns(rules.pop("column", None))
         given = {field.name: rules.pop(field.name, None) for field in fields(cls)}
-        return cls(**{name: _checked(name, v) for name, v in given.items() if v is not None})
+        options = {name: _checked(name, v) for name, v in given.items() if v is not None}
+        for heading in (heading for role, heading in columns if role == "quantity"):
+            if options.setdefault("quantity", heading) != heading:
+                raise InputError("Give --quantity or --column quantity=HEADING, not both.")
+        return cls(**options, column=tuple(pair for pair in columns if pair[0] != "quantity"))
+
+    def named(self, role: str) -> list[str]:
+        """The headings that --column gives for a role."""
+        return [heading for each, heading in self.column if each == role]
+
+    def without_chart(self, source: str) -> list[str]:
+        """A warning of the options that find nothing to act on in an instance or an array."""
+        if self.column:
+            raise InputError(f"--column is for a table of records, and {source} has no columns.")
+        flags = [f"--{name}" for name in _CHARTS_ONLY if getattr(self, name) is not None]
+        return [f"Warning: {source} is no chart, so {', '.join(flags)} did nothing."] * bool(flags)
+
+
+def _columns(given: Any) -> list[tuple[str, str]]:
+    """Roles and headings, from 'ROLE=HEADING', a list of such texts, or a dictionary."""
+    if isinstance(given, Mapping):
+        given = [f"{role}={each}" for role, value in given.items() for each in _several(value)]
+    pairs: list[tuple[str, str]] = []
+    for text in map(str, _several(given)):
+        role, _, heading = map(str.strip, text.partition("="))
+        if not heading:
+            raise InputError(
+                f"--column takes ROLE=HEADING, as in from=Origin, not '{text}'. "
+                f"The roles: {', '.join(ROLES)}."
+            )
+        if (role := role.lower()) not in ROLES:
+            raise unknown("role of --column", role, ROLES)
+        if role in dict(pairs) and role not in _REPEATABLE:
+            raise InputError(f"--column names the role '{role}' twice.")
+        pairs.append((role, heading))
+    return pairs
+
+
+def _several(value: Any) -> list[Any]:
+    if isinstance(value, Iterable) and not isinstance(value, str):
+        return list(value)
+    return [] if value is None else [value]
 
 
 def _checked(name: str, value: Any) -> str:

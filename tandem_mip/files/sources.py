@@ -16,6 +16,7 @@ from tandem_mip.files.reading import Reading
 from tandem_mip.files.sheets.frames import frame_sheet, is_frame
 from tandem_mip.files.tables.headings import TOTAL
 from tandem_mip.files.tables.names import clean
+from tandem_mip.files.units import Units
 from tandem_mip.problems.flow import FlowProblem
 from tandem_mip.problems.kinds import make_problem
 from tandem_mip.problems.plant import Problem, with_notes
@@ -39,21 +40,25 @@ def read(source: Any, **rules: Any) -> Problem:
     """The problem in a file, a bundled instance, a dictionary, an array or a data frame.
 
     Keyword arguments supply or override its fields, as the command line's rules do, and `sheet`,
-    `range`, `decimal` and the other reading flags settle how a chart is read. `stations` is a
-    list of names, or a file or data frame of names, x, y and time. The problem's `notes` say
-    what was read.
+    `range`, `decimal` and the other reading flags settle how a chart is read. `column` gives
+    headings by role, as in `{"from": "Origin", "to": "Goal"}`. `period` and `load_size` divide
+    the flows of any source into loads an hour. `stations` is a list of names, or a file or data
+    frame of names, x, y and time. The problem's `notes` say what was read.
     """
-    reading = Reading.take(rules)
-    if isinstance(source, Problem) and not rules:
-        return source
+    reading, units = Reading.take(rules), Units.take(rules)
+    if isinstance(source, Problem) and not rules and reading == Reading():
+        return units.convert(source)
     given = _input(source, reading)
+    if given.shape is None:
+        given.notes += reading.without_chart(str(given.file or "the input"))
     stations = rules.get("stations")
     if isinstance(stations, str | os.PathLike) or is_frame(stations):
         _add_stations(given, rules.pop("stations"), reading)
     elif stations is not None and given.shape is not None:
         _reorder(given, stations)
     problem = _problem(given, rules)
-    return with_notes(problem, [*given.notes, *_triangle_note(given, problem), *problem.notes])
+    notes = [*given.notes, *_triangle_note(given, problem), *problem.notes]
+    return units.convert(with_notes(problem, notes))
 
 
 def _input(source: Any, reading: Reading) -> _Input:
@@ -96,7 +101,8 @@ def _is_clean_matrix(frame: Any) -> bool:
     if sorted(labels) != sorted(map(str, frame.columns)) or frame.isna().to_numpy().any():
         return False
     has_totals = any(map(TOTAL.sums_up, labels[-1:]))
-    return frame.to_numpy().dtype.kind in "iuf" and not has_totals
+    values = frame.to_numpy()
+    return values.dtype.kind in "iuf" and not has_totals and not np.isinf(values.diagonal()).any()
 
 
 def _chart(content: Any, source: str, reading: Reading) -> _Input:
