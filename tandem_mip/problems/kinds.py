@@ -9,39 +9,45 @@ import numpy as np
 
 from tandem_mip.base.errors import InputError, unknown
 from tandem_mip.problems.balanced import eta_from_delta
-from tandem_mip.problems.floor.workload import WorkloadProblem
 from tandem_mip.problems.flow import FlowProblem
 from tandem_mip.problems.multiload import MultiloadProblem
 from tandem_mip.problems.plant import Problem, with_notes
 
-# Each kind of problem and its family, which names its folders in `exact`, `heuristics` and `kinds`.
-_TABLE: dict[type[Problem], str] = {
-    FlowProblem: "flow",
-    MultiloadProblem: "flow",
-    WorkloadProblem: "floor",
+# Each kind of problem: its family, which names its folders in `exact`, `heuristics` and `kinds`,
+# and its module and class. They are imported on first use, so that no kind pays for another.
+KINDS = {
+    "flow": ("flow", "flow", "FlowProblem"),
+    "multiload": ("flow", "multiload", "MultiloadProblem"),
+    "workload": ("floor", "floor.workload", "WorkloadProblem"),
+    "aisles": ("aisles", "aisles.problem", "AislesProblem"),
 }
-KINDS = {kind.kind: kind for kind in _TABLE}
 
 # Rules that set a field without being one.
 _SHORTHANDS = {"delta": "eta", "cp": "capability", "cpk": "capability", "penalty": "vehicles"}
 
 
+class NoLoopsError(InputError):
+    """The number of loops is missing, from a problem whose workload limit can settle it."""
+
+
 def kind_named(name: object) -> type[Problem]:
     if not isinstance(name, str) or name not in KINDS:
         raise unknown("problem", str(name), KINDS)
-    return KINDS[name]
+    _, module, title = KINDS[name]
+    kind: type[Problem] = getattr(import_module(f"tandem_mip.problems.{module}"), title)
+    return kind
 
 
 def family_module(layer: str, kind: str, name: str) -> Any:
     """A kind's own file for some job. It is imported only now, so no kind pays for another."""
-    return import_module(f"tandem_mip.{layer}.{_TABLE[KINDS[kind]]}.{name}")
+    return import_module(f"tandem_mip.{layer}.{KINDS[kind][0]}.{name}")
 
 
 def kinds_with(layer: str, name: str) -> tuple[str, ...]:
     """The kinds whose family has this file."""
     folder = Path(__file__).parents[1] / layer
     return tuple(
-        kind.kind for kind, family in _TABLE.items() if (folder / family / f"{name}.py").exists()
+        kind for kind, (family, *_) in KINDS.items() if (folder / family / f"{name}.py").exists()
     )
 
 
@@ -53,18 +59,23 @@ def make_problem(fields: Mapping[str, Any], rules: Mapping[str, Any] | None = No
     """
     fields = {name: value for name, value in fields.items() if name != "format"}
     rules = dict(rules or {})
-    stated = kind_named(fields.pop("problem", None) or rules.get("problem") or "flow")
-    kind = kind_named(rules.pop("problem", None) or stated.kind)
+    # A layout describes the plant, as positions do, so a file for any problem may hold one.
+    layout = fields.pop("layout", None)
+    asked = rules.pop("problem", None) or (None if rules.get("layout") is None else "aisles")
+    usual = "flow" if layout is None else "aisles"
+    stated = kind_named(fields.pop("problem", None) or asked or usual)
+    kind = kind_named(asked or stated.kind)
     _check_names(fields, stated, {})
     _check_names(rules, kind, _SHORTHANDS)
     foreign = [name for name in fields if name not in kind.model_fields]
     merged = {
         name: value
-        for name, value in (fields | rules).items()
+        for name, value in ({"layout": layout} | fields | rules).items()
         if value is not None and name in kind.model_fields
     }
     if "loops" not in merged:
-        raise InputError("The number of loops is not given. Add --loops N.")
+        error = NoLoopsError if "max_workload" in kind.model_fields else InputError
+        raise error("The number of loops is not given. Add --loops N.")
     if rules.get("cp") is not None or rules.get("cpk") is not None:
         indices = {name: rules[name] for name in ("cp", "cpk") if rules.get(name) is not None}
         merged["capability"] = dict(merged.get("capability", {})) | indices
@@ -86,7 +97,7 @@ def _check_names(names: Mapping[str, Any], kind: type[Problem], aliases: dict[st
         field = aliases.get(name, name)
         if field in kind.model_fields:
             continue
-        owners = [other.kind for other in KINDS.values() if field in other.model_fields]
+        owners = [other for other in KINDS if field in kind_named(other).model_fields]
         if owners:
             raise InputError(
                 f"'{name}' belongs to the {' and '.join(owners)} problem, not to {kind.kind}. "

@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 
 from tandem_mip.base.text import number
-from tandem_mip.problems.floor.workload import UNITS_ADVICE, WorkloadProblem
+from tandem_mip.problems.floor.workload import WorkloadProblem
+from tandem_mip.problems.overloads import UNITS_ADVICE
 from tandem_mip.problems.plant import Problem
 from tandem_mip.study.diagnosis.nearest import STEP, Changes, Dial, Remedy, edge
 from tandem_mip.study.diagnosis.prober import Prober

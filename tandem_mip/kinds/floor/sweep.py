@@ -1,7 +1,7 @@
 """The sweep over loops, and the tabu search paper's choice among its scenarios."""
 
 from tandem_mip.base.text import number
-from tandem_mip.problems.floor.workload import UNITS_ADVICE
+from tandem_mip.problems.overloads import UNITS_ADVICE
 from tandem_mip.study.sweeps.loops import Request
 from tandem_mip.study.sweeps.table import Solve, Sweep, add_point, was_interrupted
 

@@ -8,8 +8,9 @@ from tandem_mip.base.array_types import Floats, Ints
 from tandem_mip.base.kernels import inner, kernel, pasted
 from tandem_mip.problems.floor.lattice import FEFS, MAX, MSE, STTF, Floor
 from tandem_mip.problems.floor.routes import find_route
+from tandem_mip.problems.nearest_first import DROP, PICK, expected_trip, ranking_key
 
-PICK, DROP, SENT, RECEIVED = range(4)
+SENT, RECEIVED = 2, 3
 # Flows to other loops that differ by this share of the stations' flows are a tie.
 FLOW_TIE = 1e-14
 
@@ -74,7 +75,7 @@ def _transfer_place(rates: Floats) -> int:
 def _nearest_first_travel(
     points: Ints, members: Ints, rates: Floats, busy: float, scaled: bool
 ) -> float:
-    """The empty distance an hour under shortest travel time first: memetic equations 4 to 7."""
+    """The empty distance an hour under shortest travel time first."""
     size, picks, travel = len(members), 0.0, 0.0
     for place in range(size):
         picks += rates[place, PICK]
@@ -83,33 +84,9 @@ def _nearest_first_travel(
     ranked = np.empty(size, np.int64)
     for origin in range(size):
         for place in range(size):
-            ranked[place] = distance(points, members[origin], members[place]) << 16 | place
-        _sort(ranked)
-        nearer = passed = row = trip = 0.0
-        for rank in range(size):
-            length, waiting = ranked[rank] >> 16, rates[ranked[rank] & 0xFFFF, PICK] / picks
-            if rank and length > ranked[rank - 1] >> 16:
-                nearer = passed
-            chance = max(0.0, waiting * (busy * (1 - nearer) + 1 - 1.5 * busy))
-            passed += waiting
-            row += chance
-            trip += chance * length
-        travel += rates[origin, DROP] * (trip / row if scaled else trip)
+            ranked[place] = ranking_key(distance(points, members[origin], members[place]), place)
+        travel += rates[origin, DROP] * expected_trip(ranked, rates, picks, busy, scaled)
     return travel
-
-
-@inner
-def _sort(values: Ints) -> None:
-    """Shell's sort, which compiles many times faster than NumPy's."""
-    gap = len(values) // 6 + 1
-    while gap:
-        for place in range(gap, len(values)):
-            value, spot = values[place], place
-            while spot >= gap and values[spot - gap] > value:
-                values[spot] = values[spot - gap]
-                spot -= gap
-            values[spot] = value
-        gap = (gap + 1) // 3
 
 
 @pasted

@@ -9,19 +9,12 @@ from pydantic import Field, model_validator
 
 from tandem_mip.base.array_types import Ints
 from tandem_mip.base.errors import InputError
-from tandem_mip.base.text import number
 from tandem_mip.problems.balanced import flow_measures
 from tandem_mip.problems.design import Design, Score, Violation
 from tandem_mip.problems.fields import Array, Count, NonNegative, Positive
 from tandem_mip.problems.floor.lattice import DISPATCH_CODES, OBJECTIVE_CODES, Floor, lattice
-from tandem_mip.problems.plant import Problem, flows_between, tolerance
-
-# Squares of sums of such workloads still fit a float.
-HIGHEST_WORKLOAD = 1e80
-UNITS_ADVICE = (
-    "Flows are read as loads per hour: give --period HOURS if the chart covers a day or a year, "
-    "and --load-size K if it counts parts."
-)
+from tandem_mip.problems.overloads import check_units, overloads
+from tandem_mip.problems.plant import Problem, flows_between
 
 
 class WorkloadProblem(Problem):
@@ -49,11 +42,7 @@ class WorkloadProblem(Problem):
                 "The workload problem needs each station's position, and 'positions' is missing. "
                 "Add --stations FILE, with the columns name, x and y."
             )
-        if not self.workload_ceiling < HIGHEST_WORKLOAD:
-            raise InputError(
-                f"Workloads could pass {HIGHEST_WORKLOAD:g}. Check the units: flows are loads per "
-                "hour, 'speed' is distance per minute, and 'handling' is in minutes."
-            )
+        check_units(self.workload_ceiling)
         return self
 
     @property
@@ -110,7 +99,7 @@ class WorkloadProblem(Problem):
             "mean_workload": float(workloads.mean()),
         }
         objective = objective_of(workloads, OBJECTIVE_CODES[self.objective])
-        violations = [*self._overlaps(routes), *self._overloads(workloads.tolist())]
+        violations = [*self._overlaps(routes), *overloads(workloads.tolist(), self.max_workload)]
         return Score(objective, violations, loops, measures)
 
     def _loop_facts(self, route: Ints) -> dict[str, Any]:
@@ -136,17 +125,6 @@ class WorkloadProblem(Problem):
                 "or one encloses the other."
             )
             yield Violation("overlap", one, 1, message)
-
-    def _overloads(self, workloads: list[float]) -> Iterator[Violation]:
-        advice = f" {UNITS_ADVICE} If they are right, try more loops."
-        for loop, workload in enumerate(workloads):
-            if (over := workload - self.max_workload) > tolerance(self.max_workload):
-                message = (
-                    f"Loop {loop + 1} has a workload of {number(workload)}, {number(over)} above "
-                    f"the limit of {number(self.max_workload)}.{advice}"
-                )
-                yield Violation("max_workload", loop, over, message)
-                advice = ""
 
 
 def floor_of(problem: WorkloadProblem) -> Floor:

@@ -1,0 +1,1 @@
+"""Loops on a network of aisles: the `aisles` problem, its paths, tracks and workloads."""
