@@ -36,7 +36,7 @@ def _hall(stations: int, rng: np.random.Generator) -> dict[str, Any]:
     columns = math.ceil(math.sqrt(0.55 * stations)) + 1
     rows = max(2, math.ceil(0.6 * stations / columns))
     nodes = {f"N{x}-{y}": [BAY[0] * x, BAY[1] * y] for x in range(columns) for y in range(rows)}
-    aisles = [(f"N{a}-{b}", f"N{c}-{d}") for (a, b), (c, d) in _aisles(columns, rows, rng)]
+    aisles = [(f"N{a}-{b}", f"N{c}-{d}") for (a, b), (c, d) in grid_aisles(columns, rows, rng)]
     edges, places = list[tuple[str, str]](), dict[str, str]()
     spurs = MAX_NODES - len(nodes) - stations
     for place, (one, other) in enumerate(aisles):
@@ -56,7 +56,7 @@ def _hall(stations: int, rng: np.random.Generator) -> dict[str, Any]:
     return {"nodes": nodes, "edges": edges, "stations": ordered}
 
 
-def _aisles(columns: int, rows: int, rng: np.random.Generator) -> list[tuple[Corner, Corner]]:
+def grid_aisles(columns: int, rows: int, rng: np.random.Generator) -> list[tuple[Corner, Corner]]:
     """A random spanning tree of the grid and some of its other edges, in a random order."""
     grid = [((x, y), (x + 1, y)) for x in range(columns - 1) for y in range(rows)]
     grid += [((x, y), (x, y + 1)) for x in range(columns) for y in range(rows - 1)]

@@ -1,16 +1,12 @@
-"""The workload limit as a rule that can be relaxed."""
+"""What a floor adds to the reasons why no design exists."""
 
 from collections.abc import Iterator
 
-from tandem_mip.base.text import number
 from tandem_mip.problems.floor.workload import WorkloadProblem
-from tandem_mip.problems.overloads import UNITS_ADVICE
 from tandem_mip.problems.plant import Problem
-from tandem_mip.study.diagnosis.nearest import STEP, Changes, Dial, Remedy, edge
-from tandem_mip.study.diagnosis.prober import Prober
-from tandem_mip.study.diagnosis.rules import Rule, without
-
-NO_WORKLOAD_LIMIT = 1e90
+from tandem_mip.study.diagnosis.nearest import Changes
+from tandem_mip.study.diagnosis.overload import workload_rule
+from tandem_mip.study.diagnosis.rules import Rule
 
 
 def advice(problem: Problem) -> list[str]:
@@ -19,8 +15,7 @@ def advice(problem: Problem) -> list[str]:
 
 
 def own_rules(problem: WorkloadProblem) -> Iterator[Rule]:
-    text = f"the workload limit of {number(problem.max_workload)}"
-    yield Rule("max_workload", text, {"max_workload": NO_WORKLOAD_LIMIT}, _workload)
+    yield workload_rule(problem)
 
 
 def fixed_rules(fields: set[str]) -> list[str]:
@@ -36,22 +31,3 @@ def following_loops(problem: Problem) -> Changes:
 def reasons(problem: Problem, fields: set[str]) -> list[str]:
     """The remedy says by how much the vehicles are overloaded."""
     return []
-
-
-def _workload(problem: WorkloadProblem, rule: Rule, prober: Prober) -> Iterator[Remedy]:
-    best = prober.ask(without(problem, [rule]).replace(objective="max"), best=True)
-    if best.objective is None or best.design is None:
-        return
-    busiest = max(best.loops, key=lambda loop: loop["workload"])
-    remark = (
-        f"The vehicles are overloaded: the busiest in the best design found, on "
-        f"{', '.join(busiest['stations'])}, has a workload of {best.objective:.4g}, which is "
-        f"{best.objective - problem.max_workload:.4g} above the limit. "
-        f"{UNITS_ADVICE} If they are right, use more loops or a higher speed."
-    )
-    ample = 2 * best.objective
-    dial = Dial(
-        "lowest workload limit", lambda limit: {rule.field: limit}, problem.max_workload, ample
-    )
-    limit, _ = edge(problem, dial, best.design, ample)
-    yield Remedy(dial.what, dial.at(limit), best.gap is not None and best.gap <= STEP, remark)

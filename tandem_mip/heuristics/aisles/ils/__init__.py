@@ -1,0 +1,1 @@
+"""Iterated local search on aisles: take part of a design apart, and merge the pieces."""

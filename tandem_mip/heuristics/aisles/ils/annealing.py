@@ -1,0 +1,141 @@
+"""Free the stations around one, merge the pieces back into N loops, and keep or drop the result."""
+
+import math
+
+import numpy as np
+
+from tandem_mip.base.array_types import Flag, Ints
+from tandem_mip.base.kernels import halted, inner, kernel
+from tandem_mip.heuristics.aisles.ils.pieces import (
+    EXCESS,
+    LOADED,
+    STATIONS,
+    WORKLOAD,
+    Bench,
+    Pieces,
+    copy,
+    find_neighbours,
+    free_sites,
+    lay,
+    lay_merged,
+    settle,
+)
+from tandem_mip.problems.aisles.tracks import Traffic, cut_back, empty_share, loaded_share
+from tandem_mip.search_arrays.aisles import Rules, excess
+
+# A norm of the workloads guides the search, as the largest alone ignores most moves.
+POWER = 12
+# Each broken rule counts as this share more workload.
+PENALTY = 0.15
+FIRST_HEAT, LAST_HEAT = 0.02, 0.001
+
+
+@inner
+def _lightest(
+    rules: Rules, pieces: Pieces, noise: float, rng: np.random.Generator
+) -> tuple[int, int]:
+    """The piece to merge next, too small a one if there is any, and the number of pieces."""
+    chosen, least, count = -1, (True, math.inf), 0
+    for site in rules.sites:
+        if pieces.owners[site] == site:
+            weight = (pieces.facts[site, LOADED] + 1e-200) * (1 + noise * rng.random())
+            key = (pieces.facts[site, STATIONS] >= rules.least, weight)
+            if key < least:
+                chosen, least = site, key
+            count += 1
+    return chosen, count
+
+
+@inner
+def _merge_down(
+    traffic: Traffic, rules: Rules, pieces: Pieces, bench: Bench, rng: np.random.Generator
+) -> None:
+    """Join the lightest piece to the neighbour that makes the lightest loop, until N are left."""
+    track, noise = bench.track, 0.3 * 20 ** rng.random()
+    while True:
+        piece, count = _lightest(rules, pieces, noise, rng)
+        if count <= rules.loops:
+            return
+        partner, least = -1, (math.inf, math.inf)
+        for spot in range(find_neighbours(traffic, pieces, bench, piece)):
+            size, left = (
+                lay_merged(traffic, pieces, bench, piece, bench.neighbours[spot]),
+                count + 1,
+            )
+            for place in range(size):
+                left -= pieces.owners[track.nodes[place]] == track.nodes[place]
+            weight = (loaded_share(traffic, track, size)[0] + 1e-200) * (1 + noise * rng.random())
+            key = (float(excess(rules, track, size) + max(0, rules.loops - left)), weight)
+            cut_back(track, size, 0)
+            if key < least:
+                partner, least = bench.neighbours[spot], key
+        settle(traffic, rules, pieces, track, lay_merged(traffic, pieces, bench, piece, partner))
+
+
+@inner
+def _judge(
+    traffic: Traffic, rules: Rules, pieces: Pieces, bench: Bench
+) -> tuple[float, float, float, int]:
+    """The broken rules, the largest workload, the guiding cost, and the worst piece."""
+    facts, broken, missing, largest = pieces.facts, 0.0, rules.loops, 0.0
+    worst, highest = -1, (-1.0, 0.0)
+    for site in rules.sites:
+        if pieces.owners[site] == site:
+            if facts[site, WORKLOAD] < 0:
+                size = lay(pieces, bench.track, site)
+                loaded, stops = loaded_share(traffic, bench.track, size)
+                facts[site, WORKLOAD] = loaded + empty_share(traffic, bench.track, stops, loaded)
+                cut_back(bench.track, size, 0)
+            faults = facts[site, EXCESS] + max(0.0, rules.least - facts[site, STATIONS])
+            broken, missing = broken + faults, missing - 1
+            largest = max(largest, facts[site, WORKLOAD])
+            if (faults, facts[site, WORKLOAD]) > highest:
+                worst, highest = site, (faults, facts[site, WORKLOAD])
+    powers, scale = 1e-9, largest + 1e-200
+    for site in rules.sites:
+        if pieces.owners[site] == site:
+            powers += (facts[site, WORKLOAD] / scale) ** POWER
+    broken += 2 * missing
+    return broken, largest, math.log(scale) + math.log(powers) / POWER + PENALTY * broken, worst
+
+
+@kernel
+def anneal(
+    traffic: Traffic,
+    rules: Rules,
+    nearest: Ints,
+    current: Pieces,
+    trial: Pieces,
+    bench: Bench,
+    best: Ints,
+    steps: int,
+    rng: np.random.Generator,
+    halt: Flag,
+) -> tuple[float, float]:
+    """Cool down once. Returns the least broken rules and largest workload, with owners in `best`.
+
+    A row of `nearest` lists the sites by their distance from one site.
+    """
+    sites, cost, worst, record = len(rules.sites), math.inf, -1, (math.inf, math.inf)
+    for step in range(steps):
+        centre = int(rng.random() * sites)
+        if worst >= 0 and rng.random() < 0.4:
+            while current.owners[rules.sites[centre]] != worst:
+                centre = int(rng.random() * sites)
+        freed = 1 + int(rng.random() ** 2 * (3 + 3 * sites / rules.loops))
+        copy(current, trial, rules)
+        if step or current.owners[rules.sites[0]] < 0:
+            free_sites(traffic, rules, trial, bench, nearest[centre, : freed if step else sites])
+        _merge_down(traffic, rules, trial, bench, rng)
+        broken, largest, new_cost, new_worst = _judge(traffic, rules, trial, bench)
+        if (broken, largest) < record:
+            record = broken, largest
+            for node in range(len(best)):
+                best[node] = trial.owners[node]
+        heat = FIRST_HEAT * (LAST_HEAT / FIRST_HEAT) ** (step / steps)
+        if new_cost <= cost - heat * math.log(1 - rng.random()):
+            copy(trial, current, rules)
+            cost, worst = new_cost, new_worst
+        if halted(halt):
+            break
+    return record

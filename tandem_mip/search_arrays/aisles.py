@@ -1,0 +1,106 @@
+"""The rules of an `aisles` problem, and its candidate loops, as plain arrays for the searches."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from tandem_mip.base.array_types import Bools, Floats, Ints, Words
+from tandem_mip.base.kernels import inlined, inner
+from tandem_mip.problems.aisles.problem import AislesProblem
+from tandem_mip.problems.aisles.tracks import Track
+from tandem_mip.problems.design import Design
+from tandem_mip.problems.plant import together_groups, tolerance
+
+
+class Rules(NamedTuple):
+    """What a design must meet, in terms of nodes. A loop holds `least` to `most` stations.
+
+    `sites` are the nodes with stations, and `counts` says how many each node has. `mates` joins
+    the nodes that must share a loop in a ring: each names the next. `limit` is the highest
+    workload, with the referee's tolerance.
+    """
+
+    loops: int
+    least: int
+    most: int
+    sites: Ints
+    counts: Ints
+    mates: Ints
+    apart: Ints
+    limit: float
+
+
+def rules_of(problem: AislesProblem) -> Rules:
+    places, count = problem._traffic.places, len(problem._traffic.steps)
+    groups = together_groups(count, [(places[i], places[k]) for i, k in problem.together_indices])
+    mates = np.arange(count, dtype=np.int64)
+    for group in np.flatnonzero(np.bincount(groups) > 1):
+        ring = np.flatnonzero(groups == group)
+        mates[ring] = np.roll(ring, -1)
+    return Rules(
+        problem.loops,
+        *problem.size_range,
+        sites=np.unique(places),
+        counts=np.bincount(places, minlength=count).astype(np.int64),
+        mates=mates,
+        apart=places[np.array(problem.apart_indices, dtype=np.int64).reshape(-1, 2)],
+        limit=problem.max_workload + tolerance(problem.max_workload),
+    )
+
+
+@inner
+def stations_on(rules: Rules, track: Track, size: int) -> int:
+    stations = 0
+    for place in range(size):
+        stations += rules.counts[track.nodes[place]]
+    return stations
+
+
+@inner
+def excess(rules: Rules, track: Track, size: int) -> int:
+    """The stations too many on a track, and its `apart` pairs. No larger track has fewer."""
+    broken = max(0, stations_on(rules, track, size) - rules.most)
+    for pair in range(len(rules.apart)):
+        broken += track.inside[rules.apart[pair, 0]] and track.inside[rules.apart[pair, 1]]
+    return broken
+
+
+class Columns(NamedTuple):
+    """A row for each loop. Its track has a bit for each node, and its stations are those on it."""
+
+    tracks: Words
+    sizes: Ints
+    workloads: Floats
+
+    def take(self, rows: Ints | Bools) -> "Columns":
+        return Columns(self.tracks[rows], self.sizes[rows], self.workloads[rows])
+
+    def holding(self, node: int) -> Bools:
+        return np.asarray(self.tracks[:, node >> 6] & np.uint64(1 << (node & 63)) != 0)
+
+    def incidence(self, nodes: int) -> Bools:
+        """A row for each loop and a column for each node."""
+        octets = self.tracks.astype("<u8").view(np.uint8)
+        return np.unpackbits(octets, axis=1, count=nodes, bitorder="little").view(np.bool_)
+
+
+def joined(batches: Sequence[Columns]) -> Columns:
+    return Columns(*(np.concatenate(parts) for parts in zip(*batches, strict=True)))
+
+
+def design_of(chosen: Columns, places: Ints) -> Design:
+    held = chosen.incidence(places.max() + 1)[:, places]
+    return Design(tuple(tuple(np.flatnonzero(row).tolist()) for row in held))
+
+
+@inlined
+def lowest_bit(word: np.uint64) -> int:
+    """The place of the lowest 1. LLVM knows this count of bits, and uses one instruction."""
+    one = np.uint64(1)
+    bits = ~word & (word - one)
+    bits -= (bits >> one) & np.uint64(0x5555555555555555)
+    pairs = np.uint64(0x3333333333333333)
+    bits = (bits & pairs) + ((bits >> np.uint64(2)) & pairs)
+    bits = (bits + (bits >> np.uint64(4))) & np.uint64(0x0F0F0F0F0F0F0F0F)
+    return np.int64((bits * np.uint64(0x0101010101010101)) >> np.uint64(56))  # type: ignore[return-value]
