@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from tandem_mip.base.array_types import Floats
 from tandem_mip.base.errors import InputError
 from tandem_mip.problems.kinds import family_module, kind_named, make_problem
 from tandem_mip.problems.plant import MAX_STATIONS, Problem
@@ -14,6 +15,7 @@ def generate(
     *,
     problem: str = "flow",
     density: float | None = None,
+    routed: bool = False,
     seed: int = 0,
     **rules: Any,
 ) -> Problem:
@@ -21,6 +23,7 @@ def generate(
 
     `flow` and `multiload` draw whole flows from 0 to 100 for every pair. `workload` follows the
     tabu search paper: flows from 0.05 to 0.3 an hour, at a density of 0.2, on a square floor.
+    With `routed`, the flows are those of products that mostly stay within a family of machines.
     Unless `loops` is given, there is one for every five stations, and two at least.
     """
     if not 2 <= stations <= MAX_STATIONS:
@@ -29,12 +32,40 @@ def generate(
         raise InputError(f"The density must be from 0 to 1, not {density}.")
     if seed < 0:
         raise InputError(f"The seed must be 0 or more, not {seed}.")
-    generator = family_module("kinds", kind_named(problem).kind, "generator")
+    if routed and density is not None:
+        raise InputError("A routed plant's flows follow its products, so it takes no density.")
+    kind = kind_named(problem)
+    generator = family_module("kinds", kind.kind, "generator")
     density = generator.DENSITY if density is None else density
-    fields = {
-        "name": f"{problem}-{stations}-{density:g}-{seed}",
+    fields: dict[str, Any] = {
+        "name": f"{problem}-{stations}-{'routed' if routed else f'{density:g}'}-{seed}",
         "problem": problem,
         "loops": max(2, stations // 5),
     }
-    drawn = generator.draw(stations, density, np.random.default_rng(seed))
-    return make_problem(fields | drawn, rules)
+    rng = np.random.default_rng(seed)
+    fields |= generator.draw(stations, density, rng)
+    if routed:
+        flows = routed_flows(stations, rng)
+        # Where flows are loads an hour, the usual draw's total is what the vehicles can carry.
+        usual = fields["flows"].sum() - fields["flows"].trace()
+        scale = usual / (flows.sum() or 1) if "speed" in kind.model_fields else 1
+        fields["flows"] = (flows * scale).round(4)
+    return make_problem(fields, rules)
+
+
+def routed_flows(stations: int, rng: np.random.Generator) -> Floats:
+    """The moves of as many products as stations, each of 1 to 49 loads and 3 to 8 operations.
+
+    Machines form families of about ten. An operation is in its product's family 80% of the time.
+    """
+    families = np.array_split(rng.permutation(stations), max(1, round(stations / 10)))
+    flows = np.zeros((stations, stations))
+    for _ in range(stations):
+        family, length = families[rng.integers(len(families))], rng.integers(3, 9)
+        strays = rng.integers(stations, size=length)
+        route = np.where(
+            rng.random(length) < 0.8, np.resize(rng.permutation(family), length), strays
+        )
+        np.add.at(flows, (route[:-1], route[1:]), rng.integers(1, 50))
+    np.fill_diagonal(flows, 0)
+    return flows

@@ -1,18 +1,21 @@
-"""`auto` for `flow` and `multiload`: branch-and-price, raced by a pruned placement and by `ils`.
+"""`auto` for `flow` and `multiload`: two bounds, raced by a pruned placement and by `ils`.
 
-The rivals work on a second thread in turns of fixed work, and hand over what they found only when
-the tree has done as much. So the design does not depend on timing or on the number of threads.
+Branch-and-price and the semidefinite bound share one thread. Their rivals work on a second in turns
+of fixed work, and hand over what they found only when the bounds have done as much. So the design
+does not depend on timing or on the number of threads.
 """
 
 import math
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from functools import partial
+from functools import cache, partial
+from typing import TYPE_CHECKING
 
 from tandem_mip.engine.run import Run
 from tandem_mip.exact.flow.placement import MOST_FLEETS, Placement
 from tandem_mip.exact.flow.pricing.dolls import tied_order
+from tandem_mip.exact.flow.pricing.query import suits_sparse_scan
 from tandem_mip.exact.flow.resolution import Resolution
 from tandem_mip.exact.flow.simple_bounds import simple_bound
 from tandem_mip.exact.flow.tree import regimes
@@ -23,12 +26,19 @@ from tandem_mip.problems.balanced import BalancedProblem
 from tandem_mip.problems.design import Design
 from tandem_mip.search_arrays.flow import FlowArrays, flow_arrays
 
+if TYPE_CHECKING:
+    from tandem_mip.exact.flow.semidefinite.ascent import Ascent
+
 NODES_BEFORE_ILS, NODES_BEFORE_TREE = 40_000, 120_000
 # With this few partners a station, the placement often finishes before the tree has a bound.
 FEW_PARTNERS, NODES_WITH_FEW_PARTNERS = 4, 600_000
 # Less than a usual warm start, as `ils` goes on beside the tree.
 ILS_EFFORT = 0.015
-MOST_STATIONS = 150
+# Exact pricing is out of reach above this many stations, and the master LP above the second.
+MOST_STATIONS, MOST_SPARSE_STATIONS = 150, 260
+# The tree works alone for this long, as it proves most plants sooner than the other bound helps,
+# unless they have this many stations.
+WORK_BEFORE_SEMIDEFINITE, SEMIDEFINITE_AT_ONCE_FROM = 4_000_000, 110
 FIRST_TURN, LONGEST_TURN = 300_000, 2_000_000
 
 
@@ -37,8 +47,11 @@ def search(problem: BalancedProblem, run: Run) -> None:
     run.prove(simple_bound(arrays))
     if run.bound == math.inf:
         return
-    if len(problem.stations) > MOST_STATIONS or regimes.count_fleets(arrays) > regimes.MOST_FLEETS:
-        ils.search(problem, run)
+    count = len(problem.stations)
+    sparse = suits_sparse_scan(arrays.weights, problem.loops)
+    reach = MOST_SPARSE_STATIONS if sparse else MOST_STATIONS
+    if count > reach or regimes.count_fleets(arrays) > regimes.MOST_FLEETS:
+        _without_tree(arrays, run)
         return
     rivals, unstarted = Rivals(arrays, run), wants_warm_start(run)
     with suppress(StoppedError):
@@ -50,6 +63,49 @@ def search(problem: BalancedProblem, run: Run) -> None:
         nodes = NODES_WITH_FEW_PARTNERS if few else NODES_BEFORE_TREE
         rivals.hand_over(rivals.place(run.objective, nodes))
         rivals.race()
+
+
+def _ascent(arrays: FlowArrays, run: Run) -> "Ascent | None":
+    from tandem_mip.exact.flow.semidefinite.ascent import Ascent
+
+    return Ascent(arrays, run) if arrays.problem.loops > 1 and arrays.weights.any() else None
+
+
+def _without_tree(arrays: FlowArrays, run: Run) -> None:
+    """The semidefinite bound beside `ils`. It proposes nothing, so they need not take turns."""
+
+    def climb() -> None:
+        ascent = _ascent(arrays, run)
+        while ascent is not None and ascent.rising:
+            ascent.advance()
+
+    if run.settings.threads == 1:
+        with run.limited(run.remaining / 2):
+            climb()
+        ils.search(arrays.problem, run)
+        return
+    with ThreadPoolExecutor(1) as pool:
+        climbing = pool.submit(climb)
+        ils.search(arrays.problem, run)
+        climbing.result()
+
+
+class SharedTime:
+    """Gives the semidefinite bound its turns: most of the time while it rises, then ever less."""
+
+    def __init__(self, arrays: FlowArrays, run: Run) -> None:
+        self._start = cache(partial(_ascent, arrays, run))
+        self._due = (
+            0 if len(arrays.weights) >= SEMIDEFINITE_AT_ONCE_FROM else WORK_BEFORE_SEMIDEFINITE
+        )
+        self._wait, self.work = 1, 0
+
+    def take_turn(self, tree_work: int) -> None:
+        if tree_work >= self._due and (ascent := self._start()) is not None:
+            ascent.advance()
+            self._wait = 1 if ascent.rising else 16 * self._wait
+            self._due = tree_work + self._wait * (ascent.work - self.work) // 3
+            self.work = ascent.work
 
 
 class Rivals:
@@ -95,17 +151,22 @@ class Rivals:
         cells = len(problem.stations) * problem.loops
         step_work, node_work = 40 + cells // 4, 1 + cells // 150
 
+        steps_due = 0
+
         def turn(objective: float, work: int) -> list[Design]:
-            found, stop = [], walk.steps + work // (2 * step_work)
-            while walk.steps < stop and not run.halt[0]:
+            nonlocal steps_due
+            found, steps_due = [], steps_due + work // (2 * step_work)
+            while walk.steps < steps_due and not run.halt[0]:
                 found += [design] if (design := next(rounds)) else []
             return found + self.place(objective, work // (4 * node_work))
 
         pending: Callable[[], list[Design]] = list
-        due = FIRST_TURN
+        due, shared = FIRST_TURN, SharedTime(self._arrays, run)
 
         def on_work(work: int) -> None:
             nonlocal pending, due
+            shared.take_turn(work)
+            work += shared.work
             if work >= due:
                 found, pending = pending(), list
                 self.hand_over(found)

@@ -58,7 +58,13 @@ def spectral_bound(weights: Floats, loops: int, least: int, most: int) -> float:
         return 0.0
     values = np.linalg.eigvalsh(np.diag(weights.sum(axis=1)) - weights)
     values = np.maximum(values - 1e-12 * values[-1], 0)
-    spare = count - loops * least - (most - least) * np.arange(loops)
-    sizes = least + np.clip(spare, 0, most - least)
+    sizes = most_uneven_sizes(count, loops, least, most)
     by_second = values[1] * (count - (sizes**2).sum() / count)
     return float(max(values[:loops] @ sizes, by_second) / 2)
+
+
+def most_uneven_sizes(count: int, loops: int, least: int, most: int) -> Ints:
+    """Loop sizes, largest first. No others have a larger sum of squares."""
+    spare = count - loops * least - (most - least) * np.arange(loops)
+    sizes: Ints = least + np.clip(spare, 0, most - least)
+    return sizes

@@ -11,6 +11,7 @@ from tandem_mip.base.kernels import inlined
 BARRED = 1e200
 # A reduced cost below that of any set without a barred station.
 NO_FLOOR = -1e150
+MOST_PARTNERS, SPARSE_FROM_STATIONS = 24, 50
 
 
 class Query(NamedTuple):
@@ -36,6 +37,15 @@ class Found(NamedTuple):
     sets: Words
     reduced_costs: Floats
     flows: Floats
+
+
+def suits_sparse_scan(weights: Floats, loops: int) -> bool:
+    """The dolls' scan is quicker with few stations, or far more partners than a loop holds."""
+    count = len(weights)
+    few_partners = np.count_nonzero(weights) <= count * min(
+        MOST_PARTNERS, count / 4, 3 * count / loops
+    )
+    return bool(few_partners and count >= SPARSE_FROM_STATIONS)
 
 
 def new_found(capacity: int, stations: int) -> Found:

@@ -138,7 +138,7 @@ def _take(doll: Doll, query: Query, stack: Stack, level: int, station: int) -> N
 
 
 @inlined
-def _worst(found: Found) -> int:
+def worst(found: Found) -> int:
     worst = 0
     for row in range(len(found.reduced_costs)):
         if found.reduced_costs[row] < found.reduced_costs[worst]:
@@ -166,7 +166,7 @@ def _complete(
             return -1, floor
         store(
             found,
-            held if held < room else _worst(found),
+            held if held < room else worst(found),
             stack.members,
             level + 1,
             reduced_cost,
@@ -174,7 +174,7 @@ def _complete(
         )
         held = min(held + 1, room)
         if held == room and evict:
-            floor = found.reduced_costs[_worst(found)]
+            floor = found.reduced_costs[worst(found)]
     return held, floor
 
 

@@ -1,4 +1,4 @@
-"""Closing a node whose loops all have sizes: list the loops that fit its gap, and cover."""
+"""Closing a node: list the loops that fit its gap, and cover."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from tandem_mip.base.array_types import Ints
+from tandem_mip.exact.flow.cover.by_slack import Kinds, Pool, new_levels, next_cover
 from tandem_mip.exact.flow.pricing.dolls import CALL_WORK, NODES_AT_A_TIME
-from tandem_mip.exact.flow.pricing.query import Found, new_found
-from tandem_mip.exact.flow.tree.cover_by_slack import Kinds, Pool, new_levels, next_cover
-from tandem_mip.exact.flow.tree.nodes import Node
+from tandem_mip.exact.flow.pricing.query import Found, members_of, new_found
+from tandem_mip.exact.flow.tree.nodes import Group, Node
 from tandem_mip.exact.flow.tree.pricer import Pricer
 from tandem_mip.exact.flow.tree.regimes import Certificate
 
@@ -39,7 +39,9 @@ def close(
     """
     meter = pricer.meter
     stop = meter.work + budget
-    pool = _list_loops(pricer, node, certificate, allowance / 2, stop)
+    pool = _list_loops(
+        pricer, node, certificate, allowance / 2, stop, 4 * pricer.arrays.problem.loops
+    )
     if pool is None:
         return False
     groups, kinds, bound = node.groups, _kinds(pricer, node), node.bound([certificate])
@@ -60,16 +62,55 @@ def close(
     return True
 
 
+def close_by_station(
+    pricer: Pricer,
+    node: Node,
+    certificate: Certificate,
+    allowance: float,
+    budget: float,
+    hooks: Hooks,
+) -> bool:
+    """As `close`, for any node. It lists more loops, and searches better when a design has many."""
+    from tandem_mip.exact.flow.cover.pool_search import OverBudgetError, PoolSearch
+
+    meter, groups = pricer.meter, node.groups
+    stop, highest = meter.work + budget, node.bound([certificate]) + allowance
+    base = certificate.base - sum(each.loops * _best_of(certificate, each) for each in groups)
+    pool = _list_loops(pricer, node, certificate, highest - base, stop, 32 * pricer.most)
+    if pool is None:
+        return False
+    counts = np.array([each.loops for each in groups])
+    search = PoolSearch(
+        pool, counts, pricer.count, lambda: min(highest, hooks.cutoff()) - base, meter
+    )
+    try:
+        for rows in search.covers(stop - meter.work):
+            labels = members_of(pool.sets[rows], pricer.count).argmax(axis=0)
+            hooks.offer(labels, [groups[kind].vehicle for kind in pool.kinds[rows]])
+    except OverBudgetError:
+        return False
+    return True
+
+
+def _best_of(certificate: Certificate, group: Group) -> float:
+    return float(certificate.reduced_costs[group.vehicle, group.least : group.most + 1].max())
+
+
 def _list_loops(
-    pricer: Pricer, node: Node, certificate: Certificate, slack: float, stop: float
+    pricer: Pricer,
+    node: Node,
+    certificate: Certificate,
+    slack: float,
+    stop: float,
+    search_bytes: int,
 ) -> Pool | None:
     """Every loop with at most this slack, or None if there are too many."""
-    row_bytes = 4 * pricer.arrays.problem.loops + 3 * (pricer.count // 8 + 24)
+    row_bytes = search_bytes + 3 * (pricer.count // 8 + 24)
     room = int(min(POOL_BYTES // row_bytes, 20 * (stop - pricer.meter.work)))
     found, parts = new_found(room, pricer.count), []
-    for kind, group in enumerate(node.groups):
-        query = pricer.query(node, group.vehicle, group.least, certificate.duals)
-        best = certificate.reduced_costs[group.vehicle, group.least]
+    for kind, group, size in ((k, g, s) for k, g in enumerate(node.groups) for s in g.sizes):
+        query = pricer.query(node, group.vehicle, size, certificate.duals)
+        best = _best_of(certificate, group)
         floor = np.nextafter(best - slack - pricer.noise(certificate.duals), -np.inf)
         free = Found(found.sets[:room], found.reduced_costs[:room], found.flows[:room])
         complete, held = pricer.search(query, floor, free, stop - pricer.meter.work, evict=False)

@@ -10,6 +10,7 @@ from tandem_mip.exact.flow.tree.pricer import Loops, Pricer
 from tandem_mip.exact.flow.tree.regimes import Certificate
 
 MOST_ROUNDS = 300
+ROUNDS_A_STATION = 5
 # The share of a node's gap that is not worth another round.
 CLOSE_ENOUGH = 0.02
 # Below this much work, exact pricing is no dearer than swap search.
@@ -32,7 +33,7 @@ class ColumnGeneration:
         self._kinds = [
             (index, size) for index, each in enumerate(node.groups) for size in each.sizes
         ]
-        self._rounds = 0
+        self._rounds, self._most_rounds = 0, max(MOST_ROUNDS, ROUNDS_A_STATION * pricer.count)
 
     def run(self) -> Certificate:
         """The certificate of the best duals, as soon as it prunes the node or stops improving."""
@@ -49,7 +50,7 @@ class ColumnGeneration:
             if (
                 confirmed
                 or self._node.bound([certificate]) > self._cutoff
-                or self._rounds > MOST_ROUNDS
+                or self._rounds > self._most_rounds
             ):
                 return certificate
             self._rounds += 1
@@ -72,7 +73,7 @@ class ColumnGeneration:
         master = self._master
         while (
             here := master.estimate(self._centre)
-        ) >= self._target and self._rounds < MOST_ROUNDS:
+        ) >= self._target and self._rounds < self._most_rounds:
             self._rounds += 1
             self._pricer.meter.spend(LP_WORK_PER_STATION * self._pricer.count)
             trial = master.solve(self._centre, self._radius)

@@ -7,6 +7,7 @@ import highspy
 import numpy as np
 
 from tandem_mip.base.array_types import Floats
+from tandem_mip.exact.flow.lp import add_columns
 
 PRIMAL_SIMPLEX = 4
 LARGEST_COST = 1e6
@@ -24,7 +25,7 @@ class Master:
         self._counts, self._origin, self._scale = np.array(counts), origin, scale
         self._offsets = np.full(len(counts), np.nan)
         self._known: set[tuple[int, bytes]] = set()
-        self.members = np.zeros((0, stations))
+        self._room = self.members = np.zeros((0, stations))
         self.gains = np.zeros(0)
         self.groups = np.zeros(0, dtype=np.int64)
         self._solved = 0
@@ -37,14 +38,18 @@ class Master:
         none = np.zeros(0, dtype=np.int32)
         self._highs.addRows(len(sides), sides, sides, 0, none, none, np.zeros(0))
         slacks = np.eye(stations, len(sides))
-        self._add_columns(np.zeros(2 * stations), np.vstack([slacks, -slacks]))
+        add_columns(self._highs, np.zeros(2 * stations), np.vstack([slacks, -slacks]))
 
     def add(self, group: int, members: Floats, gains: Floats) -> None:
         keys = [(group, row.tobytes()) for row in members.astype(np.bool_)]
         fresh = list({key: row for row, key in enumerate(keys) if key not in self._known}.values())
         self._known.update(keys)
         if fresh:
-            self.members = np.concatenate([self.members, members[fresh]])
+            held, count = len(self.members), len(self.members) + len(fresh)
+            if count > len(self._room):  # Copying all at each addition would take most of the time.
+                self._room = np.resize(self._room, (2 * count, members.shape[1]))
+            self._room[held:count] = members[fresh]
+            self.members = self._room[:count]
             self.gains = np.concatenate([self.gains, gains[fresh]])
             self.groups = np.concatenate([self.groups, [group] * len(fresh)])
 
@@ -82,13 +87,5 @@ class Master:
         members, groups = self.members[self._solved :], self.groups[self._solved :]
         reduced_costs = self.gains[self._solved :] - members @ self._origin - self._offsets[groups]
         costs = np.clip(-reduced_costs / self._scale, -LARGEST_COST, LARGEST_COST)
-        self._add_columns(costs, np.hstack([members, np.eye(len(self._counts))[groups]]))
+        add_columns(self._highs, costs, np.hstack([members, np.eye(len(self._counts))[groups]]))
         self._solved = len(self.gains)
-
-    def _add_columns(self, costs: Floats, entries: Floats) -> None:
-        count = len(costs)
-        columns, rows = np.nonzero(entries)
-        starts = np.searchsorted(columns, np.arange(count)).astype(np.int32)
-        limits = np.zeros(count), np.full(count, np.inf)
-        values = entries[columns, rows]
-        self._highs.addCols(count, costs, *limits, len(rows), starts, rows.astype(np.int32), values)

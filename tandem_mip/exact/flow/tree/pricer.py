@@ -1,6 +1,7 @@
 """Pricing as the tree needs it: by node, vehicle type and size, with a memory of good loops."""
 
 import math
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ from tandem_mip.exact.flow.pricing.query import (
     Query,
     members_of,
     new_found,
+    suits_sparse_scan,
 )
 from tandem_mip.exact.flow.pricing.scan import DONE, new_stack, scan
 from tandem_mip.exact.flow.pricing.swaps import swap_search
@@ -44,13 +46,23 @@ class Pricer:
         self.most = int(np.minimum(np.sort(self.caps)[:, ::-1], np.arange(1, self.count + 1)).max())
         self.costs: dict[tuple[int, int], int] = {}
         self._dolls = Dolls(self.weights, self.most, meter.halt)
-        meter.spend(self._dolls.deepen(NODES_AT_A_TIME))
+        self._graph = None
+        if suits_sparse_scan(self.weights, arrays.problem.loops):
+            from tandem_mip.exact.flow.pricing.sparse import graph_of
+
+            self._graph = graph_of(self.weights)
+        else:
+            meter.spend(self._dolls.deepen(NODES_AT_A_TIME))
         self._memory: dict[int, Loops] = {}
         self._seen: set[bytes] = set()
         self._sizes = np.arange(self.most + 1)
         doll = self._dolls.doll
         self._terms: Floats = (self._sizes[:, None] - 1.0) * doll.terms[-1]
         self._heaviest = _best_sums(self._terms, np.True_) + doll.rest[-1, self._sizes] + doll.noise
+
+    @property
+    def is_sparse(self) -> bool:
+        return self._graph is not None
 
     def noise(self, duals: Floats) -> float:
         """More than rounding can add to the reduced cost of one loop."""
@@ -109,6 +121,12 @@ class Pricer:
         self.meter.spend(5 * len(seeds) * steps + 4 * CALL_WORK)
         return self._remember(query, found, swap_search(self.weights, query, seeds, steps, found))
 
+    def learn(self, labels: Ints) -> None:
+        """Remember a design's loops, so that column generation can start from them."""
+        for members in (labels == np.unique(labels)[:, None]).astype(np.float64):
+            flow = members @ self.weights @ members / 2
+            self._keep(int(members.sum()), Loops(members[None], np.array([flow])))
+
     def best(self, query: Query, floor: float, budget: float = math.inf) -> tuple[float, Loops]:
         """A bound on any reduced cost, no less than `floor`, and the best loops above that.
 
@@ -126,17 +144,26 @@ class Pricer:
 
         A long scan spends as much work again on tighter tables, and gains from them at once.
         """
-        meter, stop = self.meter, self.meter.work + budget
-        stack, cursor = new_stack(self.count, query.size), (0, self.count, 0, floor)
+        meter, stop, cursor = self.meter, self.meter.work + budget, (0, self.count, 0, floor)
+        sparse = self.is_sparse and query.gain > 0
+        if sparse and self._graph is not None:
+            from tandem_mip.exact.flow.pricing.sparse import new_branch, sparse_scan
+
+            advance = partial(sparse_scan, self._graph, query, new_branch(self._graph, query))
+        else:
+            advance = partial(scan, self._dolls.doll, query, new_stack(self.count, query.size))
         while True:
             nodes = int(min(stop - meter.work, NODES_AT_A_TIME))
-            cursor, nodes = scan(
-                self._dolls.doll, query, stack, cursor, found, evict, nodes, meter.halt
-            )
+            cursor, nodes = advance(cursor, found, evict, nodes, meter.halt)
             meter.spend(nodes + CALL_WORK)
             if cursor[0] < 0 or meter.work >= stop:
                 return cursor[0] == DONE, cursor[2]
-            meter.spend(self._dolls.deepen(nodes))
+            if not sparse:
+                meter.spend(self._dolls.deepen(nodes))
+
+    def _keep(self, size: int, loops: Loops) -> None:
+        both = zip(self._memory.get(size, self._no_loops()), loops, strict=True)
+        self._memory[size] = Loops(*(np.concatenate([old[-REMEMBERED:], new]) for old, new in both))
 
     def _no_loops(self) -> Loops:
         return Loops(np.zeros((0, self.count)), np.zeros(0))
@@ -148,10 +175,7 @@ class Pricer:
             if len(self._seen) > 100 * REMEMBERED:
                 self._seen.clear()
             self._seen.update(keys)
-            both = zip(self._memory.get(query.size, self._no_loops()), loops, strict=True)
-            self._memory[query.size] = Loops(
-                *(np.concatenate([kept[-REMEMBERED:], new[fresh]]) for kept, new in both)
-            )
+            self._keep(query.size, Loops(loops.members[fresh], loops.flows[fresh]))
         return loops
 
 

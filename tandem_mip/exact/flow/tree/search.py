@@ -10,7 +10,7 @@ import numpy as np
 from tandem_mip.base.array_types import Floats, Ints
 from tandem_mip.exact.flow.pricing.dolls import CALL_WORK, scan_order
 from tandem_mip.exact.flow.resolution import Resolution
-from tandem_mip.exact.flow.tree.closing import Hooks, close
+from tandem_mip.exact.flow.tree.closing import Hooks, close, close_by_station
 from tandem_mip.exact.flow.tree.column_generation import ColumnGeneration
 from tandem_mip.exact.flow.tree.nodes import Node
 from tandem_mip.exact.flow.tree.pricer import Pricer
@@ -22,9 +22,10 @@ CERTIFICATES_CONSULTED = 40
 # With fewer pairs linked than this, an LP that mixes loop sizes still prunes well.
 SPARSE = 0.45
 FIRST_TRY_WORK = 30_000
-# The cover search is quick with few loops. With more, branching on pairs soon does better.
+# With few loops the search by slack is quick, and is given long. With more, it goes by station, and
+# branching on pairs does better once that has taken many times the work of the node's LP.
 FEW_LOOPS = 9
-PATIENCE_WITH_FEW, PATIENCE_WITH_MANY = 1000, 1
+PATIENCE_BY_SLACK, PATIENCE_BY_STATION = 1000, 100
 
 
 @dataclass
@@ -52,6 +53,12 @@ class Tree:
         self._pricer = Pricer(arrays, self._order, meter)
         self._resolution = Resolution(arrays)
         self._sparse = np.count_nonzero(arrays.weights) < SPARSE * arrays.weights.size
+        # Sparse pricing is quick, and a node that mixes sizes then needs no branching on them.
+        self._mixed = self._pricer.is_sparse and not arrays.has_spread
+        many = arrays.problem.loops > FEW_LOOPS and not arrays.has_spread
+        self._by_station = many or self._mixed
+        if self._mixed and self._run.incumbent is not None:
+            self._pricer.learn(self._run.incumbent.assignment[self._order])
         self._open: list[tuple[float, int, Task]] = []
         self._tickets = itertools.count(0, -1)  # Among equal bounds, the newest goes first.
         self._plant_roots()
@@ -98,13 +105,14 @@ class Tree:
 
     def _step(self, task: Task) -> None:
         node = task.node
+        closable = node.is_sized or self._mixed
         if task.bound > self._cutoff(node):
             return
         if task.certificates_seen < len(node.regime.certificates):
             self._push(task)
-        elif task.certificate is None and (node.is_sized or (self._sparse and node.sized)):
+        elif task.certificate is None and (closable or (self._sparse and node.sized)):
             self._price(task)
-        elif task.certificate is not None and task.shared is not None and node.is_sized:
+        elif task.certificate is not None and task.shared is not None and closable:
             self._close(task, task.certificate, task.shared)
         else:
             for child in node.by_next_size():
@@ -139,16 +147,20 @@ class Tree:
         gap = self._cutoff(node) - base
         allowance = gap if task.allowance > 0.9 * gap else task.allowance
         hooks = Hooks(lambda: self._cutoff(node), self._offer)
-        if close(self._pricer, node, certificate, allowance, task.budget, hooks):
+        closer = close_by_station if self._by_station else close
+        if closer(self._pricer, node, certificate, allowance, task.budget, hooks):
             if allowance == gap:
                 return
             task.bound = max(task.bound, base + allowance)
-            task.allowance *= 2 if self._meter.work - before < task.budget / 1000 else 1.3
+            easy = self._meter.work - before < task.budget / (100 if self._by_station else 1000)
+            task.allowance *= 2 if easy else 1.3
             self._push(task)
         elif task.allowance == math.inf:
             few = self._arrays.problem.loops <= FEW_LOOPS
             task.allowance = min(gap, abs(base) / 10 + gap / 100) / 8
-            task.budget *= PATIENCE_WITH_FEW if few else PATIENCE_WITH_MANY
+            task.budget *= (
+                PATIENCE_BY_STATION if self._by_station else PATIENCE_BY_SLACK if few else 1
+            )
             self._push(task)
         else:
             for child in node.by_pair(shared):

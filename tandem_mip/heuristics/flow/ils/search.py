@@ -17,6 +17,10 @@ from tandem_mip.search_arrays.flow import FlowArrays, flow_arrays
 STEPS_PER_SQUARED_BLOCK = 100
 PATIENCE = 250
 ROUNDS_BEFORE_RESTART = 20
+# Annealing pays from this many blocks, if at most this share of the pairs have flow.
+ANNEAL_FROM, SPARSE = 100, 0.2
+# Each fresh start anneals twice as long as the last. A kick anneals a few loops.
+FIRST_SWEEPS, MOST_SWEEPS, KICK_SWEEPS = 250, 128_000, 3000
 
 
 @dataclass(frozen=True)
@@ -60,6 +64,10 @@ class Walk:
             tight = by_station < self.plant.most
             np.minimum.at(caps, self.groups[tight], by_station[tight])
         self.steps = 0
+        sparse = np.count_nonzero(self.plant.weights) < SPARSE * self.count**2
+        self._sweeps = (
+            FIRST_SWEEPS if sparse and self.count >= ANNEAL_FROM and self.loops > 1 else 0
+        )
 
     def rounds(self, start: Design | None) -> Iterator[Design | None]:
         """Search for ever. After each round, yield its design if that is the best so far."""
@@ -71,11 +79,18 @@ class Walk:
                 yield self.arrays.design(found.labels[self.groups], found.fleet)
             else:
                 yield None
-            restart = fruitless >= ROUNDS_BEFORE_RESTART
+            restart = fruitless >= self._patience
             found = self.polish(self.fresh() if restart else self.kick(current))
             fruitless = 0 if restart or _beats(found, current) else fruitless + 1
             if restart or not _beats(current, found):
                 current = found
+
+    @property
+    def _patience(self) -> int:
+        """Rounds without progress before a restart. A short annealing is not worth many."""
+        if not self._sweeps:
+            return ROUNDS_BEFORE_RESTART
+        return ROUNDS_BEFORE_RESTART * self.loops * self._sweeps // MOST_SWEEPS // 4
 
     def _blocks(self, problem: BalancedProblem) -> Blocks:
         cells = (self.groups[:, None] * self.count + self.groups).ravel()
@@ -104,6 +119,9 @@ class Walk:
         """Loops of even size, grown along the flows, with one vehicle type for all."""
         labels = np.zeros(self.count, dtype=np.int64)
         self._regrow(labels, np.arange(self.count), np.arange(self.loops))
+        if self._sweeps:
+            self._anneal(labels, np.arange(self.count), self._sweeps)
+            self._sweeps = min(2 * self._sweeps, MOST_SWEEPS)
         types = len(self.arrays.gains)
         kind = self.rng.integers(types) if self.steps else self.arrays.performances.argmax()
         return Candidate(labels, np.full(self.loops, kind))
@@ -114,6 +132,11 @@ class Walk:
         if len(self.arrays.gains) > 1 and rng.random() < 0.4:
             changed = rng.integers(self.loops, size=rng.integers(1, 3))
             fleet[changed] = rng.integers(len(self.arrays.gains))
+        elif self._sweeps and rng.random() < 0.7:
+            linked = self._linked_loops(labels, int(rng.integers(3, 9)))
+            self._anneal(
+                labels, np.flatnonzero(np.isin(labels, linked)), min(KICK_SWEEPS, self._sweeps)
+            )
         elif rng.random() < 0.5:
             loops = rng.permutation(self.loops)[: rng.integers(2, 4)]
             self._regrow(labels, np.flatnonzero(np.isin(labels, loops)), loops)
@@ -121,6 +144,25 @@ class Walk:
             chosen = rng.permutation(self.count)[: rng.integers(3, 5 + min(self.count, 120) // 3)]
             labels[chosen] = np.roll(labels[chosen], 1)
         return Candidate(labels, fleet)
+
+    def _anneal(self, labels: Ints, blocks: Ints, sweeps: int) -> None:
+        from tandem_mip.heuristics.flow.ils.annealing import anneal
+
+        weights, seed = self.plant.weights[np.ix_(blocks, blocks)], int(self.rng.integers(2**62))
+        anneal(weights, self.plant, blocks, labels, sweeps, seed, self.halt)
+        # A try costs about as much as three of a tabu step's cells.
+        self.steps += 3 * sweeps * len(blocks) // (self.count * self.loops)
+
+    def _linked_loops(self, labels: Ints, count: int) -> list[int]:
+        """A random loop, and others drawn by their flow to those before."""
+        loops = [int(self.rng.choice(labels))]
+        while len(loops) < min(count, self.loops):
+            links = np.bincount(
+                labels, self.plant.weights[np.isin(labels, loops)].sum(axis=0), self.loops
+            )
+            links[loops] = -1
+            loops.append(int((links * self.rng.uniform(0.3, 1, self.loops)).argmax()))
+        return loops
 
     def _regrow(self, labels: Ints, blocks: Ints, loops: Ints) -> None:
         """Deal the blocks to the loops, each from a random seed by the heaviest flow to it."""

@@ -1,0 +1,1 @@
+"""The semidefinite bound, for plants too large for exact pricing."""
