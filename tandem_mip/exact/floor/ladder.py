@@ -3,6 +3,8 @@
 import math
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cached_property
+from typing import TYPE_CHECKING
 
 from tandem_mip.engine.run import Run
 from tandem_mip.exact.floor.cover.branching import search_covers
@@ -11,9 +13,17 @@ from tandem_mip.exact.floor.simple_bounds import handling_bound, median_bound
 from tandem_mip.exact.meter import Meter, StoppedError
 from tandem_mip.problems.floor.lattice import MAX
 from tandem_mip.problems.floor.workload import WorkloadProblem, floor_of
+from tandem_mip.search_arrays.columns import Columns
 from tandem_mip.search_arrays.floor import rules_of
 
-RISE = 1.1
+if TYPE_CHECKING:
+    from tandem_mip.exact.floor.pricing.generation import Generator
+
+# Each rung is this share above the last. After a dear one, the next may not end in time.
+RISE, CAREFUL_RISE, LEAST_RISE = 0.1, 0.04, 0.004
+DEAR_WORK = 4 * 10**8
+# The plain listing may do this much work on a rung, before pricing takes over.
+EASY_WORK = 3 * 10**7
 MOST_CELLS = 3 * 10**7
 MOST_LOOPS = 10**6
 
@@ -27,6 +37,8 @@ class Ladder:
         self._run, self._meter = run, Meter(run, on_work)
         self._floor, self._rules = floor_of(problem), rules_of(problem)
         self._ceiling = min(self._rules.limit, problem.workload_ceiling)
+        self._most_loops = min(MOST_LOOPS, MOST_CELLS // max(1, self._rules.most))
+        self._generator: Generator | None = None
         self.reached = 0.0
         self._reach(handling_bound(self._floor, problem.loops))
 
@@ -34,12 +46,19 @@ class Ladder:
     def closed(self) -> bool:
         return self._run.bound >= self._run.objective
 
+    @cached_property
+    def _lister(self) -> Lister:
+        return Lister(self._floor, self._rules, self._meter.halt, self._meter.spend)
+
     def climb(self) -> None:
         """Go on until the proof is complete, the run is stopped, or the loops are too many."""
         try:
             self.estimate()
             with suppress(StoppedError):
-                self._climb()
+                if self._rules.objective == MAX:
+                    self._climb()
+                elif not self.closed:
+                    self._close_spread()
         except TooManyLoopsError:
             self._run.notes.append(
                 "The proof stopped, as there are too many possible loops to list. "
@@ -52,15 +71,50 @@ class Ladder:
             self._reach(median_bound(self._floor, self._rules.loops, self._meter))
 
     def _climb(self) -> None:
-        run, rules, meter = self._run, self._rules, self._meter
-        lister = Lister(self._floor, rules, meter.halt, meter.spend)
+        run, meter, rise = self._run, self._meter, RISE
         while not self.closed:
-            top = min(self._ceiling, run.objective) if rules.objective == MAX else self._ceiling
-            limit = min(top, max(RISE * self.reached, top / 1e4))
-            listed = lister.loops_within(limit, min(MOST_LOOPS, MOST_CELLS // rules.most))
+            # A design that only ties with the run's best is of no use, nor are its loops.
+            top, before = min(self._ceiling, math.nextafter(run.objective, 0)), meter.work
+            limit = min(top, max((1 + rise) * self.reached, top / 1e4))
+            try:
+                listed = self._loops_within(limit)
+            except TooManyLoopsError:
+                rise = min(rise, limit / max(self.reached, limit / 2) - 1) / 2
+                if rise < LEAST_RISE:
+                    raise
+                continue
             run.statistics["columns"] = len(listed.sizes)
-            search_covers(listed, self._floor.points, rules, meter)
+            search_covers(listed, self._floor.points, self._rules, meter)
             self._reach(math.inf if limit == top else limit)
+            if meter.work - before > DEAR_WORK:
+                rise = min(rise, CAREFUL_RISE)
+
+    def _loops_within(self, limit: float) -> Columns:
+        if self._generator is None:
+            with suppress(TooManyLoopsError):
+                return self._lister.loops_within(limit, self._most_loops, EASY_WORK)
+            from tandem_mip.exact.floor.pricing.generation import Generator
+
+            self._generator = Generator(self._floor, self._rules, self._meter)
+        return self._generator.loops_within(limit, self._most_loops)
+
+    def _close_spread(self) -> None:
+        from tandem_mip.exact.floor.spread.windows import search_rungs
+
+        listed = self._loops_of_better_spread()
+        self._run.statistics["columns"] = len(listed.sizes)
+        search_rungs(listed, self._floor.points, self._rules, self._meter)
+        self._reach(math.inf)
+
+    def _loops_of_better_spread(self) -> Columns:
+        """With no design to beat there is no window, but `max_workload` is then likely tight."""
+        if self._run.incumbent is None:
+            return self._loops_within(self._ceiling)
+        with suppress(TooManyLoopsError):
+            return self._lister.loops_within(self._ceiling, self._most_loops, EASY_WORK)
+        from tandem_mip.exact.floor.spread.sizes import loops_by_size
+
+        return loops_by_size(self._floor, self._rules, self._meter, self._ceiling, self._most_loops)
 
     def _reach(self, workload: float) -> None:
         run = self._run

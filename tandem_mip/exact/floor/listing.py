@@ -8,6 +8,7 @@ import numpy as np
 from tandem_mip.base.array_types import Bools, Flag, Floats, Ints
 from tandem_mip.base.kernels import halted, inner, kernel
 from tandem_mip.exact.floor.growth import begin, grow, new_growth
+from tandem_mip.exact.meter import Meter
 from tandem_mip.problems.floor.dispatch import loop_shares
 from tandem_mip.problems.floor.geometry import covers, draw_box
 from tandem_mip.problems.floor.lattice import Floor
@@ -19,7 +20,7 @@ CELLS_A_BATCH = 2**16
 
 
 class TooManyLoopsError(Exception):
-    """The list would outgrow its memory."""
+    """The list would outgrow its memory, or the work allowed for it."""
 
 
 class Lister:
@@ -31,7 +32,7 @@ class Lister:
         self._floor, self._rules, self._halt, self._spend = floor, rules, halt, spend
         self._growth = new_growth(floor, rules)
 
-    def loops_within(self, limit: float, most_loops: int) -> Columns:
+    def loops_within(self, limit: float, most_loops: int, most_work: float = math.inf) -> Columns:
         floor, rules, batches, listed = self._floor, self._rules, [], 0
         totals = floor.totals.sum(axis=1)
         sets = np.zeros((CELLS_A_BATCH // max(16, rules.most), rules.most), dtype=np.int64)
@@ -42,22 +43,35 @@ class Lister:
                 level, found, work = grow(
                     self._growth, rules, level, reach, slack, sets, sizes, self._halt
                 )
-                batches.append(self._usable(sets[:found], sizes[:found], limit))
-                self._spend(work + 10 * int((sizes[:found] ** 2).sum()))
+                batches.append(usable(floor, rules, limit, sets[:found], sizes[:found], self._halt))
+                work += 10 * int((sizes[:found] ** 2).sum())
+                self._spend(work)
+                most_work -= work
                 listed += len(batches[-1].sizes)
-                if listed > most_loops:
+                if listed > most_loops or most_work < 0:
                     raise TooManyLoopsError
                 if not len(batches[-1].sizes) and len(batches) > 1:
                     batches.pop()
         return joined(batches, len(totals))
 
-    def _usable(self, sets: Ints, sizes: Ints, limit: float) -> Columns:
-        workloads, boxes = np.full(len(sets), math.inf), np.zeros((len(sets), 4), dtype=np.int64)
-        mates = self._rules.mates
-        _screen(self._floor, mates, limit, sets, sizes, workloads, boxes, self._halt)
-        kept = workloads <= limit
-        routes = sets[kept, : sizes[kept].max(initial=1)]
-        return Columns(routes, sizes[kept], workloads[kept], boxes[kept])
+
+def singletons_of(floor: Floor, rules: Rules, limit: float, meter: Meter) -> Columns:
+    """The loops of one station, if the rules allow any."""
+    lone = np.arange(len(floor.points) if rules.singletons else 0, dtype=np.int64)
+    loops = usable(floor, rules, limit, lone.reshape(-1, 1), np.ones_like(lone), meter.halt)
+    meter.spend(len(lone))
+    return loops
+
+
+def usable(
+    floor: Floor, rules: Rules, limit: float, sets: Ints, sizes: Ints, halt: Flag
+) -> Columns:
+    """The loops that these sets make. Each set starts with its transfer station, or is dropped."""
+    workloads, boxes = np.full(len(sets), math.inf), np.zeros((len(sets), 4), dtype=np.int64)
+    _screen(floor, rules.mates, limit, sets, sizes, workloads, boxes, halt)
+    kept = workloads <= limit
+    routes = sets[kept, : sizes[kept].max(initial=1)]
+    return Columns(routes, sizes[kept], workloads[kept], boxes[kept])
 
 
 @kernel

@@ -7,7 +7,6 @@ from tandem_mip.problems.floor.workload import WorkloadProblem
 
 
 def search(problem: WorkloadProblem, run: Run) -> None:
-    """Under `mse` and `mad` no limit rules a loop out, so proofs reach far fewer stations."""
     ladder = Ladder(problem, run)
     if not ladder.closed:
         warm_start(problem, run)

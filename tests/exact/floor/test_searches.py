@@ -1,6 +1,5 @@
 """The exact methods and heuristics for `workload`."""
 
-import functools
 import math
 
 import numpy as np
@@ -10,26 +9,31 @@ import tandem_mip as tm
 from tandem_mip.exact.floor import ladder
 from tandem_mip.exact.floor.cover import branching
 from tandem_mip.heuristics.floor.papers import memetic
-from tests.floors import random_floor
-from tests.support import ANSWERS, assert_proves, brute_force, public_data, reference
+from tests.floors import random_floor, seeds, solved
+from tests.support import ANSWERS, assert_proves, public_data, reference
 
 PAPERS = ["ots", "msets", "madts", "ga:generations=3", "ma:generations=3"]
 
 
-@functools.cache
-def solved(seed, objective="max"):
-    problem = random_floor(seed, objective=objective)
-    return problem, brute_force(problem)
+@seeds(60, 120)
+def test_random_floors_include_feasible_and_infeasible_ones(seeds):
+    assert 10 < sum(solved(seed)[1] < math.inf for seed in seeds) < 55
 
 
-def test_random_floors_include_feasible_and_infeasible_ones():
-    assert 10 < sum(solved(seed)[1] < math.inf for seed in range(60)) < 55
-
-
-@pytest.mark.parametrize(("objective", "seeds"), [("max", 60), ("mse", 20), ("mad", 20)])
+@pytest.mark.parametrize(
+    ("objective", "seeds"),
+    [
+        ("max", range(60)),
+        ("mse", range(20)),
+        ("mad", range(20)),
+        pytest.param("max", range(60, 120), marks=pytest.mark.slow),
+        pytest.param("mse", range(20, 30), marks=pytest.mark.slow),
+        pytest.param("mad", range(20, 30), marks=pytest.mark.slow),
+    ],
+)
 @pytest.mark.parametrize("method", ["enumeration", "set-partitioning", "auto"])
 def test_agrees_with_brute_force_without_a_start(method, objective, seeds):
-    for seed in range(seeds):
+    for seed in seeds:
         problem, optimum = solved(seed, objective)
         result = tm.solve(problem, method, warm_start=False, explain=False)
         assert_proves(result, optimum)

@@ -1,5 +1,7 @@
 """Find the best cover by listed loops: solve an LP, search depth first, then branch."""
 
+import math
+
 import numpy as np
 
 from tandem_mip.base.array_types import Bools, Ints
@@ -16,8 +18,10 @@ WORK_A_NODE = 10**7
 WIDE_GAP = 1.0
 
 
-def search_covers(listed: Columns, points: Ints, rules: Rules, meter: Meter) -> None:
-    """Propose the best design that these loops make, if it beats the run's."""
+def search_covers(
+    listed: Columns, points: Ints, rules: Rules, meter: Meter, below: float = math.inf
+) -> None:
+    """Propose the best design that these loops make, if it beats the run's and `below`."""
     run, nodes = meter.run, [np.ones(len(listed.sizes), dtype=np.bool_)]
     while nodes and run.objective > 0:
         allowed = nodes.pop()
@@ -34,7 +38,7 @@ def search_covers(listed: Columns, points: Ints, rules: Rules, meter: Meter) -> 
             Relaxation(relaxation.reduced[kept], relaxation.gap, relaxation.usage[kept]),
         )
         columns, before = listed.take(rows), run.objective
-        if _searched_through(columns, relaxation, points, rules, meter):
+        if _searched_through(columns, relaxation, points, rules, meter, below):
             continue
         improved = run.objective < before
         for part in [slice(None)] if improved else _branches(columns, relaxation, points):
@@ -54,13 +58,13 @@ def _tighter_relaxation(columns: Columns, rules: Rules, meter: Meter) -> Relaxat
 
 
 def _searched_through(
-    columns: Columns, relaxation: Relaxation, points: Ints, rules: Rules, meter: Meter
+    columns: Columns, relaxation: Relaxation, points: Ints, rules: Rules, meter: Meter, below: float
 ) -> bool:
     """Whether the depth-first search ended. Duals say nothing of a spread, so there it goes on."""
     run, path, level = meter.run, new_path(relaxation.reduced, relaxation.gap, rules), 0
     budget = WORK_A_NODE + 40 * len(points) ** 2
     while level >= 0:
-        cutoff = run.objective
+        cutoff = min(run.objective, below)
         level, objective, work = advance(
             path, columns, points, rules, level, cutoff, budget, meter.halt
         )

@@ -31,11 +31,11 @@ class Relaxation(NamedTuple):
 def relax(columns: Columns, rules: Rules, cost: float, meter: Meter) -> Relaxation:
     """Solve the LP in which every loop has this cost, adding loops as the duals call for it."""
     stations = len(rules.mates)
-    highs = _empty_master(rules)
+    highs = empty_master(rules)
     active = np.zeros(0, dtype=np.int64)
     entering = np.argsort(-cost * columns.sizes, kind="stable")[:: len(columns.sizes) // 500 + 1]
     while True:
-        _add_loops(highs, columns.take(entering), cost, stations)
+        add_loops(highs, columns.take(entering), cost, stations)
         active = np.concatenate([active, entering])
         highs.run()
         meter.spend(columns.routes.size + 200 * stations * highs.getInfo().simplex_iteration_count)
@@ -66,7 +66,7 @@ def _reduced_costs(
     )
 
 
-def _empty_master(rules: Rules) -> highspy.Highs:
+def empty_master(rules: Rules) -> highspy.Highs:
     """A row for each station, with a dear column to cover it, and a last row for singletons."""
     stations = len(rules.mates)
     highs = highspy.Highs()  # type: ignore[no-untyped-call]
@@ -81,7 +81,7 @@ def _empty_master(rules: Rules) -> highspy.Highs:
     return highs
 
 
-def _add_loops(highs: highspy.Highs, columns: Columns, cost: float, stations: int) -> None:
+def add_loops(highs: highspy.Highs, columns: Columns, cost: float, stations: int) -> None:
     lone = columns.sizes == 1
     rows = np.column_stack([columns.routes, np.full(len(lone), stations)])
     # A singleton's first pad is the index of the singleton row.

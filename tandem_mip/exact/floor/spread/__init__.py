@@ -1,0 +1,1 @@
+"""Proofs for `mse` and `mad`, where a better design's workloads lie in a narrow window."""
