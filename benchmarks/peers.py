@@ -11,7 +11,21 @@ THREADS = 2
 
 
 def cp_sat(problem, limit):
-    """A sparse model with symmetry breaking. Only the solve is timed, not the building."""
+    """Only the solve is timed, not the building."""
+    solver, proven, scale = _cp_sat(problem, limit)
+    return (solver.wall_time, solver.objective_value / scale) if proven else None
+
+
+def cp_sat_bound(problem, limit):
+    """None if the model would have over two million clauses."""
+    if np.count_nonzero(problem.flows + problem.flows.T) * problem.loops > 2e6:
+        return None
+    solver, _, scale = _cp_sat(problem, limit)
+    return solver.best_objective_bound / scale
+
+
+def _cp_sat(problem, limit):
+    """A sparse model with symmetry breaking."""
     from ortools.sat.python import cp_model
 
     model = cp_model.CpModel()
@@ -36,8 +50,7 @@ def cp_sat(problem, limit):
     model.minimize(build(model, problem, x, edges))
     solver = cp_model.CpSolver()
     solver.parameters.max_time_in_seconds, solver.parameters.num_workers = limit, THREADS
-    proven = solver.solve(model) == cp_model.OPTIMAL
-    return (solver.wall_time, solver.objective_value / scale) if proven else None
+    return solver, solver.solve(model) == cp_model.OPTIMAL, scale
 
 
 def _cuts(model, problem, x, edges):

@@ -21,6 +21,24 @@ def public(folder, names=PUBLIC):
     return [tm.read(path) for path in paths if path.exists()]
 
 
+def frontier(folder, draw=None):
+    """Plants at the edge of what is proven. With a `draw`, the generated ones get new flows."""
+    for path in sorted(
+        (REFERENCE / "frontier").glob("*.json"), key=lambda path: path.stat().st_size
+    ):
+        plant = tm.read(path, name=path.stem)
+        if draw is not None:
+            routed = path.stem.startswith("routed")
+            new = tm.generate(len(plant.stations), problem=plant.kind, routed=routed, seed=draw)
+            plant = plant.replace(flows=new.flows, positions=new.positions)
+        yield plant
+    yield tm.generate(1000, seed=draw or 0, name="dense-1000-10", loops=10, max_size=110)
+    if draw is None:
+        yield from public(
+            folder, ["sko100a", "tho150", "sc30-floor-5", "sc35-floor-5", "du62-floor-8"]
+        )
+
+
 def grid(rows, columns):
     """A unit of flow between each two neighbours on a grid."""
     flows = np.kron(np.eye(rows), np.eye(columns, k=1)) + np.kron(

@@ -39,6 +39,8 @@ MOST_STATIONS, MOST_SPARSE_STATIONS = 150, 260
 # The tree works alone for this long, as it proves most plants sooner than the other bound helps,
 # unless they have this many stations.
 WORK_BEFORE_SEMIDEFINITE, SEMIDEFINITE_AT_ONCE_FROM = 4_000_000, 110
+# The tree's work for each unit of the semidefinite bound's, while that rises quickly or slowly.
+QUICK_RISE, QUICK_WAIT, SLOW_WAIT = 0.02, 0.3, 2.5
 FIRST_TURN, LONGEST_TURN = 300_000, 2_000_000
 
 
@@ -76,7 +78,7 @@ def _without_tree(arrays: FlowArrays, run: Run) -> None:
 
     def climb() -> None:
         ascent = _ascent(arrays, run)
-        while ascent is not None and ascent.rising:
+        while ascent is not None and ascent.rise:
             ascent.advance()
 
     if run.settings.threads == 1:
@@ -98,13 +100,14 @@ class SharedTime:
         self._due = (
             0 if len(arrays.weights) >= SEMIDEFINITE_AT_ONCE_FROM else WORK_BEFORE_SEMIDEFINITE
         )
-        self._wait, self.work = 1, 0
+        self._wait, self.work = QUICK_WAIT, 0
 
     def take_turn(self, tree_work: int) -> None:
         if tree_work >= self._due and (ascent := self._start()) is not None:
             ascent.advance()
-            self._wait = 1 if ascent.rising else 16 * self._wait
-            self._due = tree_work + self._wait * (ascent.work - self.work) // 3
+            slow = SLOW_WAIT if ascent.rise else 4 * max(SLOW_WAIT, self._wait)
+            self._wait = QUICK_WAIT if ascent.rise > QUICK_RISE else slow
+            self._due = tree_work + int(self._wait * (ascent.work - self.work))
             self.work = ascent.work
 
 

@@ -8,10 +8,11 @@ import pytest
 import tandem_mip as tm
 from tandem_mip.exact.flow import auto
 from tandem_mip.exact.flow.semidefinite.ascent import heaviest_loop, objective_bound
+from tandem_mip.exact.flow.semidefinite.cuts import no_cuts, renewed
 from tandem_mip.exact.flow.semidefinite.relaxation import Relaxation
 from tandem_mip.exact.flow.simple_bounds import simple_bound
 from tandem_mip.search_arrays.flow import flow_arrays
-from tests.support import assert_proves, brute_force, random_problem
+from tests.support import assert_proves, brute_force, partitions, random_problem
 
 FAMILIES = {
     "flow": {"wide": True, "most": 7},
@@ -69,7 +70,7 @@ def test_auto_never_passes_a_planted_optimum(loops, size):
     assert 0.999 * optimum <= result.statistics["semidefinite_bound"] <= optimum
 
 
-def test_triangle_cuts_tighten_the_bound_of_a_routed_plant():
+def test_cuts_tighten_the_bound_of_a_routed_plant():
     problem = tm.generate(40, routed=True, loops=4, max_size=12)
     trace, optimum = list(bounds(problem, 140)), tm.solve(problem).objective
     assert 0 <= optimum - max(trace) < (optimum - max(trace[:40])) / 2
@@ -91,3 +92,20 @@ def test_auto_stays_right_when_the_bounds_take_turns_from_the_start(family, monk
         assert_proves(result, brute_force(problem), rel=1e-7)
         used += "semidefinite_bound" in result.statistics
     assert used
+
+
+@pytest.mark.parametrize("loops", [2, 3, 5])
+def test_every_cut_holds_in_every_design(loops):
+    rng = np.random.default_rng(loops)
+    noise = rng.random((8, 8)) ** 2
+    shared = np.maximum(np.minimum(noise, noise.T) * 1.5, np.eye(8)).clip(max=1)
+    cuts = renewed(no_cuts(), shared, loops, 0)
+    vectors = np.zeros((len(cuts.sizes), 8))
+    np.add.at(vectors, (np.arange(len(vectors))[:, None], cuts.stations), cuts.signs)
+    least = np.full(len(vectors), math.inf)
+    for labels in np.array(partitions(8, loops)):
+        sums = ((vectors @ (labels[:, None] == labels)) * vectors).sum(axis=1)
+        least = np.minimum(least, (sums - cuts.sizes) / 2)
+    assert (least >= cuts.limits).all()
+    assert (least == cuts.limits).any()
+    assert cuts.sizes.max() > 3

@@ -16,20 +16,21 @@ from tandem_mip.search_arrays.flow import FlowArrays
 
 STEPS_BETWEEN_BOUNDS = 4
 # The bound has stalled once a round of cuts closes less of the gap than this.
-LEAST_RISE = 0.004
+LEAST_RISE = 1e-4
 # About what the first step takes, times the cube of the stations.
 FIRST_STEP_SECONDS = 3e-10
 
 
 class Ascent:
-    """`work` is in the units of a `Meter`, and `rising` says whether more of it should pay."""
+    """`work` is in the units of a `Meter`. `rise` is the share of the gap that the last round
+    closed, or 0 if the bound has stalled or is too far behind the run's."""
 
     def __init__(self, arrays: FlowArrays, run: Run) -> None:
         self._arrays, self._run, self._count = arrays, run, len(arrays.weights)
         self._relaxation, self._heaviest = Relaxation(arrays), heaviest_loop(arrays)
         self._libraries = ThreadpoolController()
         self._step_seconds = FIRST_STEP_SECONDS * self._count**3
-        self._bound, self.rising, self.work = 0.0, True, 0
+        self._bound, self.rise, self.work = 0.0, 1.0, 0
 
     def advance(self) -> None:
         """One round of cuts. A step cannot be interrupted, so none starts close to the deadline."""
@@ -38,27 +39,27 @@ class Ascent:
         with self._libraries.limit(limits=1):
             for _ in range(STEPS_BETWEEN_CUTS):
                 if run.remaining < 1.5 * self._step_seconds or run.bound >= run.objective:
-                    self.rising = False
+                    self.rise = 0.0
                     return
                 began = now()
                 relaxation.step()
                 if relaxation.steps % STEPS_BETWEEN_BOUNDS == 0 or self._step_seconds > 0.1:
                     self._report()
                 self._step_seconds = now() - began
-                self.work += self._count**2 + self._count**3 // 3000 + relaxation.cuts
+                self.work += self._count**2 + self._count**3 // 3000 + relaxation.cut_pairs // 6
         rise, gap = self._bound - before, min(run.objective, 2 * self._bound) - self._bound
         catching_up = self._bound + 20 * rise > run.bound
-        young = relaxation.steps <= STEPS_BEFORE_CUTS
-        self.rising = young or (rise > LEAST_RISE * gap and catching_up)
+        self.rise = rise / gap if rise > LEAST_RISE * gap > 0 and catching_up else 0.0
+        if relaxation.steps <= STEPS_BEFORE_CUTS:
+            self.rise = 1.0
 
     def _report(self) -> None:
         bound = objective_bound(self._arrays, self._relaxation.most_intra_flow(), self._heaviest)
-        if self._arrays.problem.whole_objective and bound < math.inf:
-            bound = math.ceil(bound)
-        self._bound = max(self._bound, bound)
-        self._run.prove(min(self._bound, self._run.objective))
-        if self._bound < math.inf:
-            self._run.statistics["semidefinite_bound"] = float(self._bound)
+        bound = self._bound = max(self._bound, bound)
+        if bound < math.inf:
+            bound = float(math.ceil(bound)) if self._arrays.problem.whole_objective else bound
+            self._run.statistics["semidefinite_bound"] = bound
+        self._run.prove(min(bound, self._run.objective))
 
 
 def objective_bound(arrays: FlowArrays, intra: float, heaviest: float) -> float:

@@ -1,7 +1,7 @@
 """The linear rules on X, the matrix with a 1 where two stations share a loop.
 
 Entries lie from 0 to 1, a row adds up to its loop's size, all rows to the sum of the squared sizes,
-and of three stations no one shares a loop with both others unless they do too.
+and the cuts hold.
 """
 
 from typing import NamedTuple
@@ -10,24 +10,22 @@ import numpy as np
 
 from tandem_mip.base.array_types import Floats, Ints
 from tandem_mip.base.kernels import inlined, kernel
+from tandem_mip.exact.flow.semidefinite.cuts import Cuts
 
 NEWTON_STEPS = 4
-LEAST_VIOLATION = 0.01
 
 
 class Polytope(NamedTuple):
     """Station i has `fewest` to `most[i]` partners, and all have `total` at most.
 
-    A row (i, j, k) of `triangles` is the cut X_ij + X_ik - X_jk <= 1. The duals belong to these
-    rules, and are kept from one projection to the next. The last of `row_duals` is the total's.
+    The duals are kept from one projection to the next. The last of `row_duals` is the total's.
     """
 
     fewest: int
     most: Ints
     total: int
-    triangles: Ints
     row_duals: Floats
-    triangle_duals: Floats
+    cuts: Cuts
 
 
 @inlined
@@ -54,19 +52,36 @@ def _newton(dual: float, total: float, loose: int, fewest: float, most: float) -
 
 
 @inlined
-def _push(target: Floats, triangles: Ints, cut: int, step: float) -> None:
-    apex, one, other = triangles[cut, 0], triangles[cut, 1], triangles[cut, 2]
-    target[apex, one] = target[one, apex] = target[apex, one] - step
-    target[apex, other] = target[other, apex] = target[apex, other] - step
-    target[one, other] = target[other, one] = target[one, other] + step
+def _push(target: Floats, cuts: Cuts, cut: int, step: float) -> None:
+    for place in range(1, cuts.sizes[cut]):
+        for spot in range(place):
+            one, other = cuts.stations[cut, place], cuts.stations[cut, spot]
+            moved = target[one, other] + step * cuts.signs[cut, place] * cuts.signs[cut, spot]
+            target[one, other] = target[other, one] = moved
+
+
+@inlined
+def _shortfall(target: Floats, duals: Floats, cuts: Cuts, cut: int) -> float:
+    """By how much a cut is broken, for each of its pairs."""
+    short, size = cuts.limits[cut], cuts.sizes[cut]
+    for place in range(1, size):
+        for spot in range(place):
+            entry = _entry(target, duals, cuts.stations[cut, place], cuts.stations[cut, spot])
+            short -= entry * cuts.signs[cut, place] * cuts.signs[cut, spot]
+    return float(2 * short / (size * (size - 1)))
+
+
+@kernel
+def add_cut_duals(values: Floats, cuts: Cuts, scale: float) -> None:
+    for cut in range(len(cuts.sizes)):
+        _push(values, cuts, cut, scale * cuts.duals[cut])
 
 
 @kernel
 def project(rules: Polytope, target: Floats, sweeps: int) -> None:
     """Replace a symmetric matrix by nearly the nearest X, by coordinate ascent on the duals."""
-    duals, count, triangles = rules.row_duals, len(target), rules.triangles
-    for cut in range(len(triangles)):
-        _push(target, triangles, cut, rules.triangle_duals[cut])
+    duals, count, cuts = rules.row_duals, len(target), rules.cuts
+    add_cut_duals(target, cuts, 1.0)
     for station in range(count):
         target[station, station] = -1e30
     for _ in range(sweeps):
@@ -82,36 +97,15 @@ def project(rules: Polytope, target: Floats, sweeps: int) -> None:
                 duals[station] = _newton(before, row, loose, rules.fewest, rules.most[station])
                 if abs(duals[station] - before) < 0.01:
                     break
-        for cut in range(len(triangles)):
-            apex, one, other = triangles[cut, 0], triangles[cut, 1], triangles[cut, 2]
-            excess = _entry(target, duals, apex, one) + _entry(target, duals, apex, other)
-            step = max(
-                (excess - _entry(target, duals, one, other) - 1) / 3, -rules.triangle_duals[cut]
-            )
-            rules.triangle_duals[cut] += step
-            _push(target, triangles, cut, step)
+        for cut in range(len(cuts.sizes)):
+            step = max(_shortfall(target, duals, cuts, cut), -cuts.duals[cut])
+            if step != 0:
+                cuts.duals[cut] += step
+                _push(target, cuts, cut, step)
     for station in range(count):
         for other in range(count):
             target[station, other] = _entry(target, duals, station, other)
         target[station, station] = 1.0
-
-
-def with_violated_triangles(rules: Polytope, shared: Floats, per_station: int) -> Polytope:
-    """Drop the cuts that have no dual, and add each station's most violated."""
-    count, kept = len(shared), rules.triangle_duals > 0
-    found = [rules.triangles[kept]]
-    for apex, row in enumerate(shared):
-        near = np.argsort(-row)[: 4 * int(rules.most[apex]) + 8][:150]
-        near = np.sort(near[(row[near] > LEAST_VIOLATION) & (near != apex)])
-        excess = np.triu(row[near, None] + row[near] - shared[np.ix_(near, near)] - 1, 1).ravel()
-        worst = np.flatnonzero(excess > LEAST_VIOLATION)
-        one, other = np.divmod(worst[np.argsort(-excess[worst])[:per_station]], len(near) or 1)
-        found.append(np.column_stack([np.full(len(one), apex), near[one], near[other]]))
-    triangles = np.concatenate(found)
-    duals = np.zeros(len(triangles))
-    duals[: kept.sum()] = rules.triangle_duals[kept]
-    firsts = np.unique(triangles @ [count * count, count, 1], return_index=True)[1]
-    return rules._replace(triangles=triangles[firsts], triangle_duals=duals[firsts])
 
 
 def highest_value(rules: Polytope, values: Floats, scale: float) -> float:
@@ -121,14 +115,14 @@ def highest_value(rules: Polytope, values: Floats, scale: float) -> float:
     Adding u_i - u_k to each entry changes no symmetric X's sum, and makes the rows agree.
     """
     count, duals = len(values), scale * rules.row_duals
-    cuts, total_dual = scale * np.maximum(rules.triangle_duals, 0), max(duals[-1], 0.0)
-    priced = values - total_dual + duals[:-1, None] - duals[:-1]
-    apex, one, other = rules.triangles.T
-    for first, second, sign in ((apex, one, -1), (apex, other, -1), (one, other, 1)):
-        pushed = np.bincount(first * count + second, cuts, count * count).reshape(count, count)
-        priced += sign * (pushed + pushed.T)
-    constants = np.array([values.trace(), 2 * cuts.sum(), total_dual * rules.total])
+    cuts, total_dual = rules.cuts, max(duals[-1], 0.0)
+    priced = values - total_dual
+    add_cut_duals(priced, cuts, scale)
+    priced += duals[:-1, None] - duals[:-1]
+    paid = 2 * scale * cuts.duals @ cuts.limits
+    constants = np.array([values.trace(), -paid, total_dual * rules.total])
     size = np.abs(values).sum() + np.abs(constants).sum() + count * np.abs(duals).sum()
+    size += scale * cuts.duals @ cuts.sizes**2
     np.fill_diagonal(priced, -np.inf)
     ranked, places = -np.sort(-priced, axis=1)[:, :-1], np.arange(count - 1)
     taken = (places < rules.fewest) | ((places < rules.most[:, None]) & (ranked > 0))

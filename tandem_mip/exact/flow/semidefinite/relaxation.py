@@ -11,11 +11,11 @@ import math
 import numpy as np
 
 from tandem_mip.base.array_types import Floats
+from tandem_mip.exact.flow.semidefinite.cuts import no_cuts, renewed
 from tandem_mip.exact.flow.semidefinite.polytope import (
     Polytope,
     highest_value,
     project,
-    with_violated_triangles,
 )
 from tandem_mip.exact.flow.simple_bounds import most_uneven_sizes
 from tandem_mip.search_arrays.flow import TOGETHER, FlowArrays
@@ -23,7 +23,6 @@ from tandem_mip.search_arrays.flow import TOGETHER, FlowArrays
 OVER_RELAXATION = 1.6
 SWEEPS = 2
 STEPS_BEFORE_CUTS, STEPS_BETWEEN_CUTS = 40, 20
-CUTS_A_STATION = 20
 
 
 class Relaxation:
@@ -34,12 +33,9 @@ class Relaxation:
         least, most = problem.size_range
         caps = np.minimum(arrays.caps.max(axis=0), most)
         sizes = most_uneven_sizes(count, problem.loops, least, int(caps.max()))
-        no_cuts = np.zeros((0, 3), dtype=np.int64)
         total = int(sizes @ (sizes - 1))
-        self._rules = Polytope(
-            least - 1, caps - 1, total, no_cuts, np.zeros(count + 1), np.zeros(0)
-        )
-        self._even = 1 / problem.loops
+        self._rules = Polytope(least - 1, caps - 1, total, np.zeros(count + 1), no_cuts())
+        self._loops, self._even = problem.loops, 1 / problem.loops
         # A power of two scales without rounding.
         self._unit = 2.0 ** math.frexp(arrays.weights.max())[1]
         weights = arrays.weights / self._unit
@@ -53,12 +49,13 @@ class Relaxation:
         self.steps = 0
 
     @property
-    def cuts(self) -> int:
-        return len(self._rules.triangles)
+    def cut_pairs(self) -> int:
+        return int(self._rules.cuts.sizes @ (self._rules.cuts.sizes - 1)) // 2
 
     def step(self) -> None:
         if self.steps >= STEPS_BEFORE_CUTS and self.steps % STEPS_BETWEEN_CUTS == 0:
-            self._rules = with_violated_triangles(self._rules, self.shared, CUTS_A_STATION)
+            cuts = renewed(self._rules.cuts, self.shared, self._loops, self.steps)
+            self._rules = self._rules._replace(cuts=cuts)
         if self.steps % 10 == 5:
             self._balance_penalty()
         self.shared = self._in_cone + self._multiplier + self._values / self._penalty
@@ -85,7 +82,7 @@ class Relaxation:
         ratio = np.linalg.norm(self._multiplier) / np.linalg.norm(self._in_cone - self._even)
         change = float(np.clip(1.5 * ratio, 0.7, 1.4)) if self.steps < 1000 else 1.0
         self._penalty *= change
-        for scaled in (self._multiplier, self._rules.row_duals, self._rules.triangle_duals):
+        for scaled in (self._multiplier, self._rules.row_duals, self._rules.cuts.duals):
             scaled /= change
 
 
