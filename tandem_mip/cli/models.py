@@ -16,7 +16,7 @@ def export(
     method: Annotated[
         str | None,
         typer.Option(
-            help="model-i, model-ii, compact (default) or, for workload, set-partitioning."
+            help="model-i, model-ii or compact (default). With workloads, set-partitioning."
         ),
     ] = None,
 ) -> None:

@@ -23,9 +23,12 @@ def is_json(path: Path, data: bytes) -> bool:
 
 
 def parse_json(
-    data: bytes, source: str, encoding: str | None = None
+    data: bytes, source: str, encoding: str | None = None, *, strict: bool = True
 ) -> tuple[dict[str, Any], list[str]]:
-    """The object in a JSON file, and notes on how it was read."""
+    """The object in a JSON file, and notes on how it was read.
+
+    Another program's file is not read `strict`ly: it may have NaN, or a key twice.
+    """
     text, notes = decode(data, source, encoding)
     text = unicodedata.normalize("NFC", text)
     _check_extent(text, source)
@@ -35,7 +38,8 @@ def parse_json(
         raise json.JSONDecodeError(f"{word} is not a finite number", text, place)
 
     try:
-        document = json.loads(text, object_pairs_hook=_object, parse_constant=refuse_constant)
+        hooks: dict[str, Any] = {"object_pairs_hook": _object, "parse_constant": refuse_constant}
+        document = json.loads(text, **(hooks if strict else {}))
     except json.JSONDecodeError as error:
         where = f"line {error.lineno}, column {error.colno}"
         raise InputError(f"{source} is not valid JSON at {where}: {_cause(error)}.") from None

@@ -17,6 +17,8 @@ def bundled() -> dict[str, Path]:
 
 def instance_fields(document: dict[str, Any], path: Path) -> dict[str, Any]:
     if "format" not in document:
+        if "layouts" in document or "origins" in document:
+            raise InputError(f"{path} is a layout. Give a chart of flows, and --layout {path}.")
         raise InputError(f'{path} is not an instance file: it lacks "format": {INSTANCE_FORMAT}.')
     if document["format"] != INSTANCE_FORMAT or isinstance(document["format"], bool):
         raise InputError(

@@ -40,6 +40,8 @@ def print_result(result: Result) -> None:
 def print_score(problem: Problem, score: Score) -> None:
     say(str(problem), "bold")
     print_design(problem, score)
+    for warning in score.measures.get("warnings", ()):
+        say(warning)
     objective = f" Objective {number(score.objective)}" if score.measures else ""
     if score.feasible:
         say(f"The design meets every rule.{objective}", "bold green")

@@ -112,7 +112,8 @@ def test_tracks_that_cross_in_the_drawing_or_share_a_block_get_a_warning():
     assert not warnings()
     assert "loops 1 and 2 cross" in warnings(nodes=crossed)
     assert not warnings(nodes=crossed, levels={"ground": ["A", "B"], "upper": ["C", "D"]})
-    assert "'door' admits one vehicle" in warnings(blocks={"door": ["B", "C"]})
+    assert "'door' admits one vehicle" in warnings(blocks={"door": [["B"], ["C", "D"]]})
+    assert not warnings(blocks={"door": [["B", "C"], ["C", "D"]]})
 
 
 @pytest.mark.parametrize(

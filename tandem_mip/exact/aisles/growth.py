@@ -82,8 +82,8 @@ def _reaches(steps: Steps, inside: Bools, start: int, end: int) -> bool:
 
 
 @inner
-def _stranded(steps: Steps, rules: Rules, partners: Partners, track: Track, size: int) -> int:
-    """A site off the track whose paths that avoid it lead to too few stations for a loop, or -1."""
+def _add_stranded(steps: Steps, rules: Rules, partners: Partners, track: Track, size: int) -> int:
+    """Add each site whose paths that avoid the track lead to too few stations for a loop."""
     for place in range(size):
         node = track.nodes[place]
         for spot in range(partners.firsts[node], partners.firsts[node + 1]):
@@ -97,8 +97,8 @@ def _stranded(steps: Steps, rules: Rules, partners: Partners, track: Track, size
                     found += rules.counts[partner]
                 rank += 1
             if found < rules.least:
-                return int(site)
-    return -1
+                size = add(track, size, site)
+    return size
 
 
 @inner
@@ -113,17 +113,15 @@ def _join(
     limit: float,
 ) -> tuple[int, float, int]:
     """Add a site and all that it forces in. Returns the size, the loaded share and the stops."""
-    loaded, stops = 0.0, 0
-    while site >= 0:
-        size, allowed = close(
-            traffic.steps, track, size, add(track, size, site), rules.mates, barred
-        )
-        if not allowed or excess(rules, track, size):
-            return size, TOO_MUCH, 0
-        loaded, stops = loaded_share(traffic, track, size)
+    closed, size, loaded, stops = size, add(track, size, site), 0.0, 0
+    while closed < size:
+        closed, allowed = close(traffic.steps, track, closed, size, rules.mates, barred)
+        if not allowed or excess(rules, track, closed):
+            return closed, TOO_MUCH, 0
+        loaded, stops = loaded_share(traffic, track, closed)
         if loaded > limit:
-            return size, TOO_MUCH, 0
-        site = _stranded(traffic.steps, rules, partners, track, size)
+            return closed, TOO_MUCH, 0
+        size = _add_stranded(traffic.steps, rules, partners, track, closed)
     return size, loaded, stops
 
 

@@ -13,7 +13,7 @@ from tandem_mip.exact.meter import Meter, StoppedError
 from tandem_mip.problems.aisles.problem import AislesProblem
 from tandem_mip.search_arrays.aisles import rules_of
 
-RISE = 1.08
+RISE = 1.12
 FIRST_STEP = 0.004
 # The list is held a few times over, in words of 8 bytes.
 MOST_WORDS = 2 * 10**7
@@ -64,7 +64,9 @@ class Ladder:
         meter, places = self._meter, self._problem._traffic.places
         lister = Lister(self._problem, self._rules, meter.halt, meter.spend)
         while not self.closed:
-            limit = min(self._top, max(RISE * self.reached, self._top / 1e3))
+            limit = max(RISE * self.reached, self._top / 1e3)
+            if limit * math.sqrt(RISE) > self._top:  # Two rungs so close cost more than one.
+                limit = self._top
             listed = lister.loops_within(limit, MOST_WORDS // (lister.words + 4))
             self._run.statistics["columns"] = len(listed.sizes)
             covers = Covers(listed, self._rules, places, meter)

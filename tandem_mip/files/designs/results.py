@@ -5,6 +5,7 @@ import io
 from pathlib import Path
 from typing import Any
 
+from tandem_mip.base.errors import InputError
 from tandem_mip.engine.result import Result
 from tandem_mip.files.atomic import check_target, replacing, write_text
 from tandem_mip.files.designs.tables import defused, design_rows
@@ -14,9 +15,21 @@ RESULT_SUFFIXES = (".json", ".csv", ".xlsx")
 _SUMMARY = ("instance", "problem", "status", "objective", "bound", "gap", "method", "seed")
 
 
+def is_zones_file(path: Path) -> bool:
+    return path.name.lower().endswith(".lif.json")
+
+
 def write_result(result: Result, path: Path) -> None:
     check_target(path, RESULT_SUFFIXES)
-    if path.suffix.lower() == ".json":
+    if is_zones_file(path):
+        from tandem_mip.files.layouts.zones import zones_text
+
+        if result.objective is None or result.design is None:
+            raise InputError(
+                f"There is no design to write as zones: the status is {result.status}."
+            )
+        write_text(path, zones_text(result.problem, result.design))
+    elif path.suffix.lower() == ".json":
         write_text(path, json_text(result.to_dict()))
     elif path.suffix.lower() == ".csv":
         write_text(path, _csv_text(result))

@@ -21,13 +21,13 @@ def loop_cells(loop: Mapping[str, Any]) -> dict[str, Any]:
 def measure_lines(measures: Mapping[str, Any]) -> list[str]:
     return [
         "Link of loops {} and {}: {} to {}".format(*link["loops"], *link["ends"])
-        + f", length {_short(link['length'])}, {_short(link['loads_per_hour'])} loads an hour"
+        + f", length {short(link['length'])}, {short(link['loads_per_hour'])} loads an hour"
         for link in measures.get("links", ())
     ]
 
 
-def _short(value: float) -> str:
-    return f"{float(f'{value:.4g}'):g}"
+def short(value: float, digits: int = 4) -> str:
+    return f"{float(f'{value:.{digits}g}'):g}"
 
 
 def file_headings(problem: Problem) -> list[str]:

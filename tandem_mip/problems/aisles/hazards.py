@@ -16,8 +16,9 @@ def hazards(layout: Layout, zones: Zones) -> list[str]:
 
 
 def _shared_blocks(layout: Layout, zones: Zones) -> Iterator[str]:
-    for name, nodes in layout.blocks.items():
-        loops = [str(j) for j, track in enumerate(zones.tracks, 1) if set(nodes) & set(track)]
+    tracks = [set(track) for track in zones.tracks]
+    for name, members in layout.blocks.items():
+        loops = [str(j) for j, track in enumerate(tracks, 1) if any(map(track.issuperset, members))]
         if len(loops) > 1:
             yield (
                 f"Warning: the block '{name}' admits one vehicle at a time, and loops "

@@ -41,7 +41,7 @@ class Layout(Record):
 
     An edge without a length has its straight one. The other fields change no design: `bends` holds
     the points that a curved edge passes, `levels` the nodes on each storey, and `blocks` the nodes
-    of each area that admits one vehicle at a time.
+    and edges, as one name or two, of each area that admits one vehicle at a time.
     """
 
     nodes: dict[Name, _Point | None]
@@ -49,13 +49,14 @@ class Layout(Record):
     stations: dict[Name, Name] = {}  # noqa: RUF012
     bends: tuple[tuple[Name, Name, tuple[_Point, ...]], ...] = ()
     levels: dict[Name, tuple[Name, ...]] = {}  # noqa: RUF012
-    blocks: dict[Name, tuple[Name, ...]] = {}  # noqa: RUF012
+    blocks: dict[Name, tuple[tuple[Name, ...], ...]] = {}  # noqa: RUF012
 
     @model_validator(mode="after")
     def _check_layout(self) -> Self:
         check_extent(len(self.nodes), len(self.edges), "The layout")
         named = [node for edge in (*self.edges, *self.bends) for node in edge[:2]]
-        for nodes in (named, self.stations.values(), *self.levels.values(), *self.blocks.values()):
+        members = [member for members in self.blocks.values() for member in members]
+        for nodes in (named, self.stations.values(), *self.levels.values(), *members):
             for node in nodes:
                 if node not in self.nodes:
                     raise unknown("node", node, self.nodes)

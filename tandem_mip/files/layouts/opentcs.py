@@ -1,0 +1,151 @@
+"""Reading an openTCS plant model, of version 0.0.2 to 7."""
+
+import math
+import re
+from collections.abc import Iterator
+from typing import Any, NoReturn
+from xml.etree.ElementTree import Element, TreeBuilder
+from xml.parsers import expat
+
+from tandem_mip.base.errors import InputError
+from tandem_mip.files.decoding import decode
+from tandem_mip.files.layouts.survey import Location, Survey, Way, finite, point
+from tandem_mip.files.tables.names import counted, listed
+from tandem_mip.problems.aisles.layout import MAX_EDGES, MAX_NODES, Point
+
+MILLIMETRES = 1000
+NEWEST_VERSION = 7
+MOST_ELEMENTS = 10**6
+# Past this share of points on top of others, the coordinates were never filled in.
+MOST_COINCIDENT = 0.1
+_XML_START = re.compile(rb"[\xef\xbb\xbf\xff\xfe\0\s]*<\0*[?!m]")
+_DECLARED = re.compile(rb"""<\?xml[^>]*encoding=["']([\w-]+)""")
+
+
+def is_xml(data: bytes) -> bool:
+    return bool(_XML_START.match(data))
+
+
+def read_opentcs(data: bytes, source: str) -> Survey:
+    model, notes = _parsed(data, source)
+    if model.tag != "model":
+        raise InputError(
+            f"{source} is XML, but no openTCS plant model: its root is <{model.tag:.40}>, not "
+            "<model>. An old file can be opened and saved again in the openTCS model editor."
+        )
+    version = model.get("version", "unknown")
+    survey = Survey(source, f"an openTCS model of version {version:.20}, in metres", notes=notes)
+    if (finite(version.split(".")[0]) or 0) > NEWEST_VERSION:
+        survey.notes.append(f"Warning: the model was read as version {NEWEST_VERSION}.")
+    _add_points(survey, model)
+    paths = _add_paths(survey, model)
+    for location in model.iterfind("location"):
+        nodes = tuple(link.get("point", "") for link in location.iterfind("link"))
+        survey.locations.append(Location(location.get("name", ""), "", nodes))
+    members = paths | {name: (name,) for name in survey.nodes}
+    for block in model.iterfind("block"):
+        if block.get("type", "SINGLE_VEHICLE_ONLY") == "SINGLE_VEHICLE_ONLY":
+            names = (member.get("name") for member in block.iterfind("member"))
+            survey.blocks[block.get("name", "")] = [members[n] for n in names if n in members]
+    return survey
+
+
+def _parsed(data: bytes, source: str) -> tuple[Element, list[str]]:
+    """A file that declares an entity is refused, so nothing is expanded and nothing is fetched."""
+    declared = _DECLARED.search(data[:200])
+    encoding = declared[1].decode() if declared else "utf"
+    # An editor that saves in its own code page leaves the claim of UTF-8 standing.
+    text, notes = decode(data, source, None if encoding.lower().startswith("utf") else encoding)
+    builder, parser = TreeBuilder(), expat.ParserCreate()
+    room = {"point": MAX_NODES, "path": 2 * MAX_EDGES, "element": MOST_ELEMENTS}
+    left = dict(room)
+
+    def start(tag: str, attributes: dict[str, str]) -> None:
+        for kind in {tag, "element"} & left.keys():
+            left[kind] -= 1
+            if left[kind] < 0:
+                things = "nodes" if kind == "point" else f"{kind}s"
+                raise InputError(f"{source} has too many {things}: the limit is {room[kind]:,}.")
+        builder.start(tag, attributes)
+
+    def refuse(*_: Any) -> NoReturn:
+        raise InputError(f"{source} declares an XML entity, which a plant model has no use for.")
+
+    parser.StartElementHandler, parser.EndElementHandler = start, builder.end
+    parser.EntityDeclHandler = refuse
+    try:
+        parser.Parse(text.lstrip("\ufeff \t\r\n"), True)
+    except (expat.ExpatError, UnicodeError) as error:
+        raise InputError(f"{source} is not valid XML: {error}.") from None
+    return builder.close(), list(notes)
+
+
+def _position(element: Element | None) -> Point | None:
+    given = {} if element is None else element.attrib
+    x, y = (given.get(f"position{axis}", given.get(f"{axis.lower()}Position")) for axis in "XY")
+    return point(x, y, MILLIMETRES)
+
+
+def _add_points(survey: Survey, model: Element) -> None:
+    old_drawing = {}
+    for element in model.iterfind("visualLayout/modelLayoutElement"):
+        values = {each.get("name"): each.get("value") for each in element.iterfind("property")}
+        place = point(values.get("POSITION_X"), values.get("POSITION_Y"), MILLIMETRES)
+        old_drawing[element.get("visualizedObjectName")] = place
+    drawn = {}
+    for element in model.iterfind("point"):
+        if not (name := element.get("name")) or name in survey.nodes:
+            fault = f"two points are called '{name}'" if name else "a point has no name"
+            raise InputError(f"{survey.source}: {fault}.")
+        survey.nodes[name] = _position(element)
+        in_drawing = _position(element.find("pointLayout")) or old_drawing.get(name)
+        drawn[name] = in_drawing or survey.nodes[name]
+    distinct = len(set(survey.nodes.values()) - {None})
+    if distinct < (1 - MOST_COINCIDENT) * len(set(drawn.values()) - {None}):
+        survey.nodes = drawn
+        survey.notes.append(
+            "Many points share their coordinates, so those of the drawing are used."
+        )
+
+
+def _add_paths(survey: Survey, model: Element) -> dict[str, tuple[str, ...]]:
+    """Returns each path's ends by its name."""
+    paths, dangling, unmeasured, short = dict[str, tuple[str, ...]](), [], [], []
+    for path in model.iterfind("path"):
+        start, end = path.get("sourcePoint", ""), path.get("destinationPoint", "")
+        name = path.get("name") or f"{start} to {end}"
+        if start not in survey.nodes or end not in survey.nodes:
+            dangling.append(name)
+            continue
+        paths[name], directions = (start, end), list(_directions(path, start, end))
+        one, other = survey.nodes[start], survey.nodes[end]
+        length = max(finite(path.get("length")) or 0, 0) / MILLIMETRES
+        if not directions:
+            survey.closed += 1
+        elif not length:
+            unmeasured.append(name)
+        elif one and other and length < math.dist(one, other) / 2:
+            short.append(name)
+        survey.ways += [Way(*ends, length or None) for ends in directions]
+    if dangling:
+        survey.notes.append(f"Warning: paths left out, as an end is no point: {listed(dangling)}.")
+    if survey.closed:
+        survey.notes.append(
+            f"Left out, as locked or of no speed: {counted(survey.closed, 'path')}."
+        )
+    if unmeasured:
+        survey.notes.append(f"Taken as straight, as they state no length: {listed(unmeasured)}.")
+    if short:
+        survey.notes.append(
+            f"Warning: the stated length of {counted(len(short), 'path')} is under half of the "
+            f"straight line, and is used as stated: {listed(short, 3)}."
+        )
+    return paths
+
+
+def _directions(path: Element, start: str, end: str) -> Iterator[tuple[str, str]]:
+    if path.get("locked", "").strip().lower() not in ("true", "1"):
+        if finite(path.get("maxVelocity")) != 0:
+            yield start, end
+        if finite(path.get("maxReverseVelocity")):
+            yield end, start

@@ -1,0 +1,215 @@
+import json
+import math
+
+import pandas as pd
+import pytest
+
+import tandem_mip as tm
+from tandem_mip.files.layouts.opening import open_layout
+from tandem_mip.files.reading import Reading
+from tests.support import public_data
+
+FLOWS = [[0, 2], [1, 0]]
+
+
+@pytest.fixture
+def read(tmp_path):
+    """The problem of two stations on a layout file with this content."""
+
+    def read(content, stations=("A", "B"), **rules):
+        content = json.dumps(content) if isinstance(content, dict) else content
+        (tmp_path / "layout").write_bytes(content.encode() if isinstance(content, str) else content)
+        return tm.read(FLOWS, stations=list(stations), layout=tmp_path / "layout", loops=1, **rules)
+
+    return read
+
+
+def notes(problem):
+    return " ".join(problem.notes)
+
+
+def level(nodes, edges, stations=(), name="ground"):
+    return {
+        "layoutId": name,
+        "nodes": [{"nodeId": n, "nodePosition": {"x": x, "y": y}} for n, (x, y) in nodes.items()],
+        "edges": [{"edgeId": a + b, "startNodeId": a, "endNodeId": b} for a, b in edges],
+        "stations": [
+            {"stationId": own, "stationName": title, "interactionNodeIds": list(at)}
+            for own, title, at in stations
+        ],
+    }
+
+
+def lif(stations=()):
+    nodes = {"A": (0, 0), "B": ("3", "4.0"), "C": (3, 9), "Z": (50, 50)}
+    return {"layouts": [level(nodes, ["AB", "BC", "CB"], stations)]}
+
+
+def model(body, version="7.0.0"):
+    return f'<?xml version="1.0" encoding="UTF-8"?>\n<model version="{version}">{body}</model>'
+
+
+def path(ends, length=1500, speed=1000, reverse=0, locked="false"):
+    return (
+        f'<path name="p{ends}" sourcePoint="{ends[0]}" destinationPoint="{ends[1]}" locked="{locked}"'
+        f' length="{length}" maxVelocity="{speed}" maxReverseVelocity="{reverse}"/>'
+    )
+
+
+POINTS = "".join(
+    f'<point name="{name}" positionX="{2000 * place}" positionY="0"/>'
+    for place, name in enumerate("ABC")
+)
+
+
+def test_lif_stations_go_by_id_name_or_node_and_all_assumptions_are_noted(read):
+    layout = lif([("s1", "Saw", "ZA"), ("s2", "Mill", "C"), ("s3", "Charger", "B")])
+    for names in (["s1", "s2"], ["saw", "MILL"], ["A", "s2"]):
+        assert read(layout, names).station_nodes == ("A", "C")
+    problem = read(layout, ["Saw", "Mill"])
+    assert problem.kind == "aisles"
+    assert problem.layout.aisles["B"] == {"A": 5, "C": 5}
+    for said in ("4 nodes, 2 aisles, 3 locations", "1 one-way path", "'Saw at A'", "station: 's3'"):
+        assert said in notes(problem)
+
+
+@pytest.mark.parametrize(
+    ("names", "message"),
+    [
+        (["Saws", "A"], "Unknown station 'Saws'. Did you mean 'Saw'"),
+        (["Twin", "A"], "'Twin' may be any of 't1', 't2'"),
+        (["A", "Z"], "No vehicle can reach 'Z' from 'A'"),
+        (["A", "door"], "No vehicle can reach 'door'.*links no node"),
+    ],
+)
+def test_a_station_without_one_reachable_node_is_named(read, names, message):
+    stations = [("s", "Saw", "A"), ("t1", "Twin", "B"), ("t2", "Twin", "C"), ("door", "", "")]
+    with pytest.raises(tm.InputError, match=message):
+        read(lif(stations), names)
+
+
+@pytest.mark.parametrize("backwards", [False, True])
+def test_a_trajectory_has_the_length_of_its_arc(read, backwards):
+    layout = level({"A": (2, 0), "B": (0, 2)}, ["AB"])
+    controls = [{"x": 2, "y": 0}, {"x": 2, "y": 2, "weight": 0.5**0.5}, {"x": 0, "y": 2}]
+    quarter = {"degree": 2, "knotVector": [0, 0, 0, 1, 1, 1], "controlPoints": controls}
+    if backwards:
+        controls.reverse()
+    layout["edges"][0]["mobileRobotTypeEdgeProperties"] = [{"trajectory": quarter}]
+    found = read({"origins": [{"layouts": [layout]}]}).layout
+    assert found.aisles["A"]["B"] == pytest.approx(math.pi, rel=1e-8)
+    assert found.bends_between("A", "B")[0][0] > 1.9
+    quarter["knotVector"].pop()
+    problem = read({"layouts": [layout]})
+    assert problem.layout.aisles["A"]["B"] == pytest.approx(8**0.5)
+    assert "taken as straight" in notes(problem)
+
+
+def test_an_edge_may_end_on_another_level_and_a_repeated_id_is_another_node(read):
+    ground = level({"A": (0, 0), "L": (4, 0)}, ["AL", "LU", "A?"])
+    upper = level({"U": (4, 0), "A": (4, 3), "B": (0, 3)}, ["UA", "AB"], name="upper")
+    problem = read({"layouts": [ground, upper]})
+    assert problem.score([0, 0]).loops[0]["track"] == ["A", "B", "L", "U", "upper/A"]
+    assert "no node of the file: 'A?'" in notes(problem)
+
+
+def test_opentcs_paths_keep_their_stated_length_and_closed_ones_are_left_out(read):
+    paths = path("AB", 900) + path("CB", 0, speed=0, reverse=5) + path("AC", locked="true")
+    stop = '<location name="Saw"><link point="C"/></location>'
+    block = '<block name="door"><member name="pAB"/><member name="C"/></block>'
+    problem = read(model(POINTS + paths + path("CA", speed=0) + stop + block), ["A", "Saw"])
+    assert problem.layout.aisles == {"A": {"B": 0.9}, "B": {"A": 0.9, "C": 2}, "C": {"B": 2}}
+    assert problem.layout.blocks == {"door": (("A", "B"), ("C",))}
+    assert "no speed: 2 paths" in notes(problem)
+    assert "under half of the straight line" in notes(problem)
+
+
+def test_an_old_model_in_a_code_page_with_only_drawing_positions(read):
+    points = "".join(f'<point name="{name}" xPosition="0" yPosition="0"/>' for name in "甲乙")
+    drawing = "".join(
+        f'<modelLayoutElement visualizedObjectName="{name}"><property name="POSITION_X" '
+        f'value="{x}"/><property name="POSITION_Y" value="500"/></modelLayoutElement>'
+        for name, x in (("甲", 0), ("乙", 1500))
+    )
+    text = model(f"{points}{path('甲乙')}<visualLayout>{drawing}</visualLayout>", "0.0.2")
+    problem = read(text.replace("UTF-8", "GBK").encode("gbk"), "甲乙")
+    assert problem.layout.nodes == {"甲": (0, 0.5), "乙": (1.5, 0.5)}
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ('<!DOCTYPE model [<!ENTITY a "aa">]><model name="&a;"/>', "declares an XML entity"),
+        ('<!DOCTYPE model [<!ENTITY a SYSTEM "other.txt">]><model>&a;</model>', "XML entity"),
+        (model("<point"), "not valid XML.*line 2"),
+        ('<?xml version="1.0"?><svg/>', "no openTCS plant model"),
+        ('<?xml version="1.0" encoding="nonsense"?><model/>', "nonsense"),
+        (model(""), "has no nodes"),
+        (model(POINTS + POINTS), "two points are called 'A'"),
+        (model("<point/>" * 5001), "limit is 5,000"),
+        ({"layouts": [{"nodes": [{}] * 5001}]}, "limit is 5,000"),
+        ("from,to,length\n" + "".join(f"n{n},m{n},1\n" for n in range(2501)), "limit is 5,000"),
+        ({"layouts": 7}, "has no nodes"),
+        ({"layouts": [level({"A": (0, 0), "B": (None, 1)}, ["AB"])]}, "'B' has no x and y"),
+        ({"stations": []}, "neither"),
+        ("some words", "No layout was found"),
+        ("from,to\nA,B\n", "has no length"),
+        ("from,to,loads\nA,B,4\n", "has no length"),
+        ("from,to,length\nA,B,-4\n", "cell C2: -4 is negative"),
+        ("from,to,length\nA,B,4\nB,C,far\n", "cell C3: 'far' is not a number"),
+    ],
+    ids=lambda value: str(value)[:30],
+)
+def test_a_faulty_file_is_refused_with_its_cause(read, content, message):
+    with pytest.raises(tm.InputError, match=message):
+        read(content)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "from,to,length\nA,7,2.5\n7,B,4\n",
+        "Aisles of hall 2\n\nNr;Von;Nach;Länge (m);Breite\n1;A;7;2,5;3\n2;7;B;4;3\n",
+        "source\ttarget\tweight\nA\t7\t2.5\n7\tB\t4\nb\t7\t9\n",
+        "length,node 1,node 2\n2.5,A,7\n4,7,B\n",
+        "edge,from node,to node,distance to next\ne1,A,7,2.5\ne2,7,B,4\n",
+        "A 7 2.5\n7 B 4\n",
+    ],
+)
+def test_tables_of_edges(read, text):
+    assert read(text).layout.aisles["7"] == {"A": 2.5, "B": 4}
+
+
+def test_edges_beside_the_flows_in_a_workbook_take_positions_from_the_stations_file(tmp_path):
+    book, nodes = tmp_path / "plant.xlsx", tmp_path / "nodes.csv"
+    edges = pd.DataFrame({"from": ["A", "B"], "to": ["B", "C"], "length": [None, 2]})
+    with pd.ExcelWriter(book) as writer:
+        flows = pd.DataFrame({"from": ["A"], "to": ["C"], "loads": [3]})
+        flows.to_excel(writer, sheet_name="flows", index=False)
+        edges.to_excel(writer, sheet_name="aisles", index=False)
+    nodes.write_text("name,x,y\nA,0,0\nb,-3,4\nElse,1,1\n")
+    for layout in (book, edges):
+        problem = tm.read(book, sheet="flows", layout=layout, stations=nodes, loops=1)
+        assert problem.stations == ("A", "C")
+        assert problem.layout.aisles["B"] == {"A": 5, "C": 2}
+        assert "no edge ends there: 'Else'" in notes(problem)
+
+
+@pytest.mark.parametrize(
+    ("name", "layout"), [("plant-39", "plant-39.xml"), ("demo", "demo-v7.xml"), ("lab", "lab.lif.json")]
+)
+def test_a_public_layout_is_its_instance_but_for_the_jitter(name, layout):
+    folder = public_data("aisles")
+    problem = tm.read(folder / f"{name}-flows.csv", layout=folder / layout, loops=1)
+    instance = tm.read(folder / f"{name}.json")
+    assert problem.station_nodes == instance.station_nodes
+    for node, lengths in instance.layout.aisles.items():
+        assert problem.layout.aisles[node] == pytest.approx(lengths, rel=0.021)
+
+
+def test_every_public_layout_reads():
+    folder = public_data("aisles")
+    for file in [*folder.glob("*.xml"), *folder.glob("lif-examples/*.json")]:
+        ends = open_layout(file, None, Reading()).survey.ways[-1][:2]
+        problem = tm.read(FLOWS, stations=list(ends), layout=file, loops=1)
+        assert problem.score([0, 0]).objective > 0
