@@ -43,7 +43,9 @@ def peer_cell(solver, result, limit):
     peer = tm.solve_model(model, solver=solver, time_limit=limit)
     if peer.status != "optimal":
         return f"> {limit:g}"
-    if result.status == "optimal" and not math.isclose(peer.objective, result.objective, rel_tol=1e-6):
+    if result.status == "optimal" and not math.isclose(
+        peer.objective, result.objective, rel_tol=1e-6
+    ):
         raise SystemExit(f"{solver} proves {peer.objective} on {result}")
     return f"{peer.seconds:.2f} ({peer.seconds / result.seconds:.1f}x)"
 

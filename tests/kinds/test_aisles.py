@@ -20,9 +20,19 @@ def plant(edges, stations, **rules):
     ("edges", "nodes", "rules", "reason"),
     [
         (["ab"], "aaab", {}, "W, X, Y are at the same node, a, and so share a loop, but"),
-        (["ab", "bc"], "aabc", {"apart": [["W", "X"]]}, "W and X must be apart, but are at the same"),
+        (
+            ["ab", "bc"],
+            "aabc",
+            {"apart": [["W", "X"]]},
+            "W and X must be apart, but are at the same",
+        ),
         (["ha", "hb", "hc", "hd"], "abcd", {"max_size": 2}, "cuts off on a spur. That makes 4"),
-        (["ab", "bc", "cd"], "abcd", {"together": [["W", "Y"]]}, "A loop with W and Y must take in"),
+        (
+            ["ab", "bc", "cd"],
+            "abcd",
+            {"together": [["W", "Y"]]},
+            "A loop with W and Y must take in",
+        ),
         (["ab", "bc", "cd"], "abcd", {"max_workload": 0.1}, "The vehicles are overloaded"),
     ],
 )

@@ -196,7 +196,8 @@ def test_edges_beside_the_flows_in_a_workbook_take_positions_from_the_stations_f
 
 
 @pytest.mark.parametrize(
-    ("name", "layout"), [("plant-39", "plant-39.xml"), ("demo", "demo-v7.xml"), ("lab", "lab.lif.json")]
+    ("name", "layout"),
+    [("plant-39", "plant-39.xml"), ("demo", "demo-v7.xml"), ("lab", "lab.lif.json")],
 )
 def test_a_public_layout_is_its_instance_but_for_the_jitter(name, layout):
     folder = public_data("aisles")

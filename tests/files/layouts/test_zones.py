@@ -21,7 +21,9 @@ def test_each_vehicle_type_is_allowed_on_its_own_track_alone(written):
     result, path = written
     levels = json.loads(path.read_text())["layouts"]
     nodes, edges = ([item for each in levels for item in each[key]] for key in ("nodes", "edges"))
-    types = {node: [f"loop-{j}"] for j, loop in enumerate(result.loops, 1) for node in loop["track"]}
+    types = {
+        node: [f"loop-{j}"] for j, loop in enumerate(result.loops, 1) for node in loop["track"]
+    }
     assert len(nodes) == len(result.problem.layout.nodes)
     for node in nodes:
         listed = [each["vehicleTypeId"] for each in node["vehicleTypeNodeProperties"]]
