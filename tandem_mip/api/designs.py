@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -14,7 +15,7 @@ from tandem_mip.files.designs.by_name import read_design
 from tandem_mip.files.designs.results import write_result
 from tandem_mip.files.documents import json_text
 from tandem_mip.files.instances import instance_text
-from tandem_mip.files.sources import read
+from tandem_mip.files.sources import read_open
 from tandem_mip.problems.design import Score
 from tandem_mip.problems.kinds import family_module
 from tandem_mip.problems.plant import Problem
@@ -49,25 +50,33 @@ def solve(
     `start` is anything that `check` takes as a design, and the result is never worse than it.
     With `explain`, an infeasible result says why and which nearest settings work.
     `progress` shows the best objective, the bound and the time on standard error.
+    Without a number of `loops`, `workload` and `aisles` find the fewest that have a design.
     """
-    problem = read(source, **rules)
+    problem, loops_are_open = read_open(source, **rules)
     settings = Settings(time_limit, seed, threads, solver, warm_start)
     chosen = resolve_method(method)
     load_plugin(chosen)
     first = None if start is None else read_design(problem, start)
     with live_progress(progress) as watcher:
-        result = execute(problem, chosen, settings, first, watcher)
+        if loops_are_open:
+            from tandem_mip.study.sweeps.fewest import solve_with_fewest
+
+            result = solve_with_fewest(problem, chosen, settings, first, watcher)
+        else:
+            result = execute(problem, chosen, settings, first, watcher)
+        result = replace(result, notes=[*result.notes, *result.measures.get("warnings", ())])
         return explained(result, settings, watcher) if explain else result
 
 
 def check(source: Any, design: Any, **rules: Any) -> Score:
     """Score a design: a file, a result, lists of station names, or each station's loop index."""
-    problem = read(source, **rules)
-    return problem.score(read_design(problem, design))
+    problem, loops_are_open = read_open(source, **rules)
+    found = read_design(problem, design)
+    return (problem.replace(loops=len(found.loops)) if loops_are_open else problem).score(found)
 
 
 def write(content: Problem | Result | Sweep, path: str | os.PathLike[str]) -> None:
-    """Save a problem or a sweep as JSON, or a result as .json, .csv or .xlsx."""
+    """Save a problem or a sweep as JSON, or a result as .json, .csv, .xlsx or .lif.json."""
     if isinstance(content, Result):
         write_result(content, Path(path))
         return

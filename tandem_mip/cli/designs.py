@@ -29,7 +29,8 @@ def solve(
     ] = False,
     as_json: options.AsJson = False,
     out: Annotated[
-        Path | None, typer.Option(help="Save the result to this .json, .csv or .xlsx file.")
+        Path | None,
+        typer.Option(help="Save the result as .json, .csv or .xlsx, or its zones as .lif.json."),
     ] = None,
     plot: options.Plot = None,
 ) -> None:
@@ -38,7 +39,7 @@ def solve(
 
     from tandem_mip.api import designs
     from tandem_mip.files.atomic import check_target
-    from tandem_mip.files.designs.results import RESULT_SUFFIXES
+    from tandem_mip.files.designs.results import RESULT_SUFFIXES, is_zones_file
     from tandem_mip.files.documents import json_text
     from tandem_mip.report.console import say
     from tandem_mip.report.designs import print_result
@@ -49,7 +50,13 @@ def solve(
     for path, suffixes in ((out, RESULT_SUFFIXES), (plot, PLOT_SUFFIXES)):
         if path is not None:
             check_target(path, suffixes)
-    problem = options.load(source, rules)
+    problem, loops_are_open = options.load_open(source, rules)
+    as_zones = out is not None and is_zones_file(out)
+    if as_zones:
+        from tandem_mip.files.layouts.zones import check_zonable
+
+        check_zonable(problem)
+    lifted: options.Rules = {"loops": None} if loops_are_open else {}
     with redirect_stdout(sys.stderr):  # A user's heuristic may print.
         result = designs.solve(
             problem,
@@ -61,12 +68,15 @@ def solve(
             start=start,
             warm_start=not cold,
             progress=True,
+            **lifted,
         )
     if as_json:
         sys.stdout.write(json_text(result.to_dict()))
     else:
         print_result(result)
-    if out is not None:
+    if as_zones and result.objective is None:
+        say(f"There is no design to write as zones, so {out} was not written.", stderr=True)
+    elif out is not None:
         designs.write(result, out)
     if plot is not None and result.design is not None:
         designs.plot(result, plot)
@@ -85,10 +95,13 @@ def check(
     """Score a design, and name each rule that it breaks."""
     from tandem_mip.api import designs
     from tandem_mip.engine.result import RESULT_FORMAT
+    from tandem_mip.files.designs.by_name import read_design
     from tandem_mip.files.documents import json_text
     from tandem_mip.report.designs import print_score
 
-    problem = options.load(source, rules)
+    problem, loops_are_open = options.load_open(source, rules)
+    if loops_are_open:
+        problem = problem.replace(loops=len(read_design(problem, design).loops))
     score = designs.check(problem, design)
     if as_json:
         verdict = {"format": RESULT_FORMAT, "feasible": score.feasible} | asdict(score)

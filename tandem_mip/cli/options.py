@@ -30,12 +30,14 @@ AsJson = Annotated[bool, typer.Option("--json", help="Print JSON and nothing els
 Plot = Annotated[Path | None, typer.Option(help="Draw to this .png, .svg or .pdf file.")]
 
 _EVERY, _BALANCE, _FLEET = "Rules", "Rules of flow and multiload", "Rules of multiload"
-_FLOOR, READING = "Rules of workload", "Reading a chart"
+_VEHICLE, _FLOOR, READING = "Rules of workload and aisles", "Rules of workload", "Reading a chart"
+
+_PAIRS = ("together", "apart")
 
 # Name: type, help panel, placeholder, help.
 _RULES: dict[str, tuple[Any, str, str, str]] = {
-    "problem": (str, _EVERY, "KIND", "flow, multiload or workload."),
-    "loops": (int, _EVERY, "N", "The number of loops."),
+    "problem": (str, _EVERY, "KIND", "flow, multiload, workload or aisles."),
+    "loops": (int, _EVERY, "N", "The number of loops. With workloads, the fewest by default."),
     "min_size": (int, _EVERY, "K", "The fewest stations in a loop. 2 by default."),
     "max_size": (int, _EVERY, "K", "The most stations in a loop."),
     "together": (list[str], _EVERY, "A,B", "Two stations that share a loop. Repeatable."),
@@ -48,12 +50,18 @@ _RULES: dict[str, tuple[Any, str, str, str]] = {
     "cpk": (float, _BALANCE, "X", "The least Cpk, for flow. Six sigma is 1.5."),
     "vehicle": (list[str], _FLEET, "C,W[,L]", "Capacity, performance, penalty. Repeatable."),
     "penalty": (float, _FLEET, "L", "One penalty for every vehicle type."),
-    "speed": (float, _FLOOR, "V", "Distance a minute. 15 by default."),
-    "handling": (float, _FLOOR, "T", "Minutes a pick-up or drop-off. 0.2 by default."),
+    "speed": (float, _VEHICLE, "V", "Distance a minute. 15 by default."),
+    "handling": (float, _VEHICLE, "T", "Minutes a pick-up or drop-off. 0.2 by default."),
     "dispatch": (str, _FLOOR, "RULE", "sttf (default), sttf-printed or fefs."),
     "objective": (str, _FLOOR, "NAME", "max (default), mse or mad."),
-    "max_workload": (float, _FLOOR, "W", "The limit on a workload. 1 by default."),
+    "max_workload": (float, _VEHICLE, "W", "The limit on a workload. 1 by default."),
     "singletons": (int, _FLOOR, "K", "How many loops may hold one station. 0 by default."),
+    "layout": (
+        Path,
+        READING,
+        "FILE",
+        "LIF, openTCS or a table of edges. Implies --problem aisles.",
+    ),
     "sheet": (str, READING, "NAME", "The sheet with the flows, by name or by number from 1."),
     "range": (str, READING, "B3:J11", "The cells with the flows, labels and headings included."),
     "shape": (str, READING, "SHAPE", "matrix, list or routing."),
@@ -128,11 +136,22 @@ def load(source: str, rules: Rules) -> "Problem":
     return problem
 
 
+def load_open(source: str, rules: Rules) -> tuple["Problem", bool]:
+    """As `load`, and whether the number of loops is left to be found."""
+    from tandem_mip.files.sources import read_open
+    from tandem_mip.report.designs import print_reading
+
+    problem, is_open = read_open(source, **{n: v for n, v in rules.items() if n not in _PAIRS})
+    problem = with_pairs(rules, lambda **_: problem)
+    print_reading(problem)
+    return problem, is_open
+
+
 def with_pairs(rules: Rules, make: Callable[..., "Problem"]) -> "Problem":
     """Make a problem, then add the `A,B` pairs, which can be split only once names are known."""
     from tandem_mip.problems.plant import with_notes
 
-    pairs = {name: rules[name] for name in ("together", "apart") if name in rules}
+    pairs = {name: rules[name] for name in _PAIRS if name in rules}
     problem = make(**{name: value for name, value in rules.items() if name not in pairs})
     if not pairs:
         return problem

@@ -18,7 +18,7 @@ from tandem_mip.files.tables.headings import TOTAL
 from tandem_mip.files.tables.names import clean
 from tandem_mip.files.units import Units
 from tandem_mip.problems.flow import FlowProblem
-from tandem_mip.problems.kinds import make_problem
+from tandem_mip.problems.kinds import NoLoopsError, make_problem
 from tandem_mip.problems.plant import Problem, with_notes
 
 
@@ -43,22 +43,61 @@ def read(source: Any, **rules: Any) -> Problem:
     `range`, `decimal` and the other reading flags settle how a chart is read. `column` gives
     headings by role, as in `{"from": "Origin", "to": "Goal"}`. `period` and `load_size` divide
     the flows of any source into loads an hour. `stations` is a list of names, or a file or data
-    frame of names, x, y and time. The problem's `notes` say what was read.
+    frame of names, x, y and time. `layout` is a file of aisles, or a data frame of edges. The
+    problem's `notes` say what was read.
     """
+    return _read(source, rules, may_be_open=False)[0]
+
+
+def read_open(source: Any, **rules: Any) -> tuple[Problem, bool]:
+    """As `read`, and whether the number of loops is left to be found. If so, it stands at 1."""
+    return _read(source, rules, may_be_open=True)
+
+
+def _read(source: Any, rules: dict[str, Any], may_be_open: bool) -> tuple[Problem, bool]:
     reading, units = Reading.take(rules), Units.take(rules)
     if isinstance(source, Problem) and not rules and reading == Reading():
-        return units.convert(source)
+        return units.convert(source), False
     given = _input(source, reading)
     if given.shape is None:
         given.notes += reading.without_chart(str(given.file or "the input"))
-    stations = rules.get("stations")
-    if isinstance(stations, str | os.PathLike) or is_frame(stations):
-        _add_stations(given, rules.pop("stations"), reading)
-    elif stations is not None and given.shape is not None:
-        _reorder(given, stations)
-    problem = _problem(given, rules)
+    _add_files(given, rules, reading)
+    try:
+        problem, is_open = _problem(given, rules), False
+    except NoLoopsError:
+        if not may_be_open:
+            raise
+        problem, is_open = _problem(given, rules | {"loops": 1}), True
     notes = [*given.notes, *_triangle_note(given, problem), *problem.notes]
-    return units.convert(with_notes(problem, notes))
+    return units.convert(with_notes(problem, notes)), is_open
+
+
+def _is_file(value: Any) -> bool:
+    return isinstance(value, str | os.PathLike) or is_frame(value)
+
+
+def _add_files(given: _Input, rules: dict[str, Any], reading: Reading) -> None:
+    """Read the stations file and the layout file, in place of the rules that name them."""
+    table = rules.pop("stations") if _is_file(rules.get("stations")) else None
+    opened = None
+    if _is_file(rules.get("layout")):
+        from tandem_mip.files.layouts.opening import open_layout
+
+        opened = open_layout(rules["layout"], table, reading)
+    if table is not None and not (opened and opened.took_positions):
+        _add_stations(given, table, reading)
+    elif rules.get("stations") is not None and given.shape is not None:
+        _reorder(given, rules["stations"])
+    if opened is not None:
+        rules["layout"], notes = opened.with_stations(_plant(given, rules.get("stations")).stations)
+        given.notes += notes
+
+
+def _plant(given: _Input, names: Any = None) -> Problem:
+    """The stations and their flows alone."""
+    own = {name: given.fields.get(name) for name in ("stations", "flows")}
+    rules = {"loops": 1} | ({} if names is None else {"stations": names})
+    return _problem(_Input(own, file=given.file), rules)
 
 
 def _input(source: Any, reading: Reading) -> _Input:
@@ -122,14 +161,9 @@ def _chart(content: Any, source: str, reading: Reading) -> _Input:
 def _add_stations(given: _Input, source: Any, reading: Reading) -> None:
     from tandem_mip.files.stations.joining import read_stations
 
-    own = {
-        name: value
-        for name in ("stations", "flows")
-        if (value := given.fields.get(name)) is not None
-    }
-    plant = _problem(_Input(own, file=given.file), {"loops": 1})
+    plant, own = _plant(given), given.fields.get("stations")
     default = FlowProblem(flows=np.zeros_like(plant.flows), loops=1).stations
-    named = plant.stations != default or (given.shape is not None and bool(own.get("stations")))
+    named = plant.stations != default or (given.shape is not None and bool(own))
     complete = given.shape is None or given.is_matrix
     facts = read_stations(source, plant.stations, reading, named=named, complete=complete)
     idle = len(facts.fields["stations"]) - len(plant.stations)
@@ -152,7 +186,7 @@ def _problem(given: _Input, rules: Mapping[str, Any]) -> Problem:
     except InputError as error:
         if given.file is None or not _is_own_fault(given.fields, error):
             raise
-        raise InputError(f"{given.file}: {error}") from None
+        raise type(error)(f"{given.file}: {error}") from None
 
 
 def _is_own_fault(fields: Mapping[str, Any], error: InputError) -> bool:

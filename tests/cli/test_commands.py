@@ -91,3 +91,20 @@ def test_proves_a_real_plant_from_its_chart(cli):
 def test_help_imports_nothing_heavy():
     script = "import sys, tandem_mip.cli.app; print({'numpy', 'pydantic'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "set()"
+
+
+def test_a_flow_solve_imports_no_other_family():
+    script = (
+        "import sys, tandem_mip as tm; tm.check('example', [0, 1, 2, 3] * 4);"
+        "print([name for name in sys.modules if '.aisles' in name or '.layouts' in name])"
+    )
+    assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "[]"
+
+
+def test_proves_zones_from_a_chart_and_a_plant_model(cli, tmp_path):
+    chart, model = (public_data(f"aisles/plant-39{end}") for end in ("-flows.csv", ".xml"))
+    rules = ["--layout", model, "--loops", 5, "--speed", 60, "--handling", 0.25]
+    code, out, err = cli("solve", chart, *rules, "--out", tmp_path / "zones.lif.json")
+    assert (code, "Status: optimal" in out, "loads an hour" in out) == (0, True, True)
+    assert "no such station: 'CZ', 'Location-018'" in err
+    assert "loop-5" in (tmp_path / "zones.lif.json").read_text()

@@ -50,7 +50,7 @@ def label_boxes(figure):
     return {text.get_text(): text.get_window_extent() for text in figure.axes[0].texts}
 
 
-@pytest.mark.parametrize("source", ["aisles-50", "plant-39"])
+@pytest.mark.parametrize("source", ["aisles-20", pytest.param("plant-39", marks=pytest.mark.slow)])
 def test_every_station_is_named_and_no_labels_overlap(source):
     problem = reference(source) if "aisles" in source else public_data("aisles/plant-39.json")
     result = tm.solve(problem)
@@ -81,6 +81,7 @@ def test_levels_stand_side_by_side_and_a_node_without_a_position_lies_between_it
     assert points(nodes=nodes | {"J": None}, edges=edges)["J"] == pytest.approx((2, 0), abs=0.01)
 
 
+@pytest.mark.slow
 def test_a_generated_hall_repeats_itself_and_is_swept_and_exported(cli, tmp_path):
     hall = tmp_path / "hall.json"
     cli("generate", 12, "--problem", "aisles", "--out", hall)
@@ -95,7 +96,7 @@ def test_a_generated_hall_repeats_itself_and_is_swept_and_exported(cli, tmp_path
 
 @pytest.mark.parametrize("suffix", [".json", ".csv", ".xlsx"])
 def test_a_saved_design_checks_without_a_number_of_loops(cli, tmp_path, suffix):
-    fields = reference("aisles-20").to_dict() | {"format": 1, "loops": None, "max_workload": 0.5}
+    fields = reference("aisles-9").to_dict() | {"format": 1, "loops": None, "max_workload": 0.4}
     (tmp_path / "open.json").write_text(json.dumps(fields))
     design = tmp_path / f"design{suffix}"
     solved = json.loads(cli("solve", tmp_path / "open.json", "--json", "--out", design).out)

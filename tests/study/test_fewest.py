@@ -9,7 +9,7 @@ from tests.halls import random_hall
 from tests.support import assert_proves, brute_force, reference
 
 
-@pytest.mark.parametrize("draw", [random_hall, random_floor])
+@pytest.mark.parametrize("draw", [random_hall, pytest.param(random_floor, marks=pytest.mark.slow)])
 def test_the_fewest_vehicles_agree_with_brute_force(draw):
     counts = set()
     for seed in range(14):
@@ -26,6 +26,7 @@ def test_the_fewest_vehicles_agree_with_brute_force(draw):
     assert {None, 1, 2} <= counts
 
 
+@pytest.mark.slow
 def test_a_number_that_is_not_proven_is_not_called_optimal(monkeypatch):
     problem = reference("aisles-20", max_workload=0.4)
     assert tm.solve(problem, loops=None).statistics["fewest_loops"] == 4

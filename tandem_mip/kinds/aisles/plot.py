@@ -8,7 +8,6 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.patheffects import withStroke
 
 from tandem_mip.base.array_types import Floats
 from tandem_mip.engine.result import Result
@@ -21,7 +20,7 @@ from tandem_mip.report.figures import colour, drawing
 MOST_NAMED, MOST_NUMBERED_LINKS, MOST_LISTED_LOOPS = 200, 60, 30
 MOST_NAMES_A_NODE, LONGEST_NAME = 3, 28
 AISLE, LINK = "#d0d0d0", "#222222"
-HALO = [withStroke(linewidth=2.5, foreground="white")]
+BACKING = {"facecolor": "white", "alpha": 0.7, "linewidth": 0, "pad": 0.3}
 DASHES = (0, (2, 1.2))
 
 
@@ -126,7 +125,7 @@ def _write_labels(figure: Figure, axes: Axes, plan: Plan) -> None:
     labels = _labels(plan)
     texts = [
         axes.annotate(text, point, (0, 0), textcoords="offset points", ha="center", va="center",
-                      zorder=5, path_effects=HALO, in_layout=False, **style)
+                      zorder=5, bbox=BACKING, in_layout=False, **style)
         for point, text, style in labels
     ]  # fmt: skip
     if not texts:

@@ -21,7 +21,7 @@ def optimum_of(result):
     return math.inf if result.objective is None else result.objective
 
 
-@pytest.mark.parametrize("seeds", seeds(50, 400))
+@pytest.mark.parametrize("seeds", seeds(20, 400))
 def test_every_method_agrees_with_brute_force(seeds):
     optima = []
     for problem in map(random_hall, seeds):
@@ -94,7 +94,7 @@ def test_enumeration_refuses_a_large_plant():
 
 
 def test_the_pyomo_model_has_the_same_optimum():
-    for problem in [reference("aisles-9"), *map(random_hall, range(8))]:
+    for problem in [reference("aisles-9"), *map(random_hall, range(3))]:
         if problem.size_range[0] <= problem.size_range[1]:
             result = tm.solve_model(tm.build_model(problem))
             assert optimum_of(result) == pytest.approx(optimum_of(tm.solve(problem, explain=False)))

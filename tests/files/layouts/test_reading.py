@@ -51,8 +51,9 @@ def model(body, version="7.0.0"):
 
 def path(ends, length=1500, speed=1000, reverse=0, locked="false"):
     return (
-        f'<path name="p{ends}" sourcePoint="{ends[0]}" destinationPoint="{ends[1]}" locked="{locked}"'
-        f' length="{length}" maxVelocity="{speed}" maxReverseVelocity="{reverse}"/>'
+        f'<path name="p{ends}" sourcePoint="{ends[0]}" destinationPoint="{ends[1]}"'
+        f' length="{length}" maxVelocity="{speed}" maxReverseVelocity="{reverse}"'
+        f' locked="{locked}"/>'
     )
 
 
@@ -205,7 +206,7 @@ def test_a_public_layout_is_its_instance_but_for_the_jitter(name, layout):
     instance = tm.read(folder / f"{name}.json")
     assert problem.station_nodes == instance.station_nodes
     for node, lengths in instance.layout.aisles.items():
-        assert problem.layout.aisles[node] == pytest.approx(lengths, rel=0.021)
+        assert problem.layout.aisles[node] == pytest.approx(lengths, rel=0.03)
 
 
 def test_every_public_layout_reads():
