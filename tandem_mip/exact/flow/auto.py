@@ -36,11 +36,11 @@ FEW_PARTNERS, NODES_WITH_FEW_PARTNERS = 4, 600_000
 ILS_EFFORT = 0.015
 # Exact pricing is out of reach above this many stations, and the master LP above the second.
 MOST_STATIONS, MOST_SPARSE_STATIONS = 150, 260
-# The tree works alone for this long, as it proves most plants sooner than the other bound helps,
-# unless they have this many stations.
-WORK_BEFORE_SEMIDEFINITE, SEMIDEFINITE_AT_ONCE_FROM = 4_000_000, 110
+# Below this many stations the tree soon has the better bound, so it starts alone and gets more time.
+MANY_STATIONS, WORK_BEFORE_SEMIDEFINITE = 110, 4_000_000
 # The tree's work for each unit of the semidefinite bound's, while that rises quickly or slowly.
-QUICK_RISE, QUICK_WAIT, SLOW_WAIT = 0.02, 0.3, 2.5
+QUICK_RISE, QUICK_WAIT = 0.02, 0.3
+SLOW_WAIT_WITH_FEW, SLOW_WAIT_WITH_MANY = 25.0, 2.0
 FIRST_TURN, LONGEST_TURN = 300_000, 2_000_000
 
 
@@ -97,15 +97,15 @@ class SharedTime:
 
     def __init__(self, arrays: FlowArrays, run: Run) -> None:
         self._start = cache(partial(_ascent, arrays, run))
-        self._due = (
-            0 if len(arrays.weights) >= SEMIDEFINITE_AT_ONCE_FROM else WORK_BEFORE_SEMIDEFINITE
-        )
+        many = len(arrays.weights) >= MANY_STATIONS
+        self._due = 0 if many else WORK_BEFORE_SEMIDEFINITE
+        self._slow_wait = SLOW_WAIT_WITH_MANY if many else SLOW_WAIT_WITH_FEW
         self._wait, self.work = QUICK_WAIT, 0
 
     def take_turn(self, tree_work: int) -> None:
         if tree_work >= self._due and (ascent := self._start()) is not None:
             ascent.advance()
-            slow = SLOW_WAIT if ascent.rise else 4 * max(SLOW_WAIT, self._wait)
+            slow = self._slow_wait if ascent.rise else 4 * max(self._slow_wait, self._wait)
             self._wait = QUICK_WAIT if ascent.rise > QUICK_RISE else slow
             self._due = tree_work + int(self._wait * (ascent.work - self.work))
             self.work = ascent.work
