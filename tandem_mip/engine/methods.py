@@ -19,7 +19,8 @@ class Method:
     """A way to solve problems.
 
     `target` is a function `(problem, run, *, parameter=default) -> None`, or the "module:name"
-    of one inside this package, which is then imported only when it is needed.
+    of one inside this package, which is then imported only when it is needed. `minimises` names
+    the objective that it keeps to, if it does not follow the problem's.
     """
 
     name: str
@@ -29,6 +30,7 @@ class Method:
     exact: bool = False
     uses_solver: bool = False
     arguments: dict[str, Any] = field(default_factory=dict)
+    minimises: str | None = None
 
     @property
     def function(self) -> Callable[..., None]:
@@ -52,12 +54,28 @@ class Method:
                 f"{', '.join(others)}."
             )
 
+    def objective_notes(self, problem: Problem) -> list[str]:
+        """A note if this method will be scored by something other than what it minimises."""
+        own, scored = self.minimises, getattr(problem, "objective", None)
+        if own in (None, scored) or problem.kind not in self.problems:
+            return []
+        return [
+            f"{self.name} minimises the objective '{own}', as in its paper, but its design is "
+            f"scored by '{scored}'. To score it by its own, add --objective {own}."
+        ]
+
 
 _ALL, _LISTED = tuple(KINDS), kinds_with("exact", "set_partitioning")
 _BY_FLOW = (FLOW, MULTILOAD)
-_FLOW, _FLOOR = (FLOW,), (WORKLOAD,)
+_FLOW = (FLOW,)
 _exact = partial(Method, exact=True)
 _model = partial(Method, exact=True, uses_solver=True)
+
+
+def _on_floors(name: str, target: str, minimises: str, summary: str) -> Method:
+    path = f"heuristics.floor.papers.{target}"
+    return Method(name, path, (WORKLOAD,), summary, minimises=minimises)
+
 
 _TABLE = (
     _exact("auto", "exact.by_family:auto", _ALL, "ils, then the best exact method"),
@@ -78,34 +96,12 @@ _TABLE = (
     ),
     Method("vns", "heuristics.flow.papers.vns:search", _BY_FLOW, "variable neighbourhood search"),
     Method("aco", "heuristics.flow.papers.ant_colony:search", _FLOW, "ant colony"),
-    Method(
-        "ots",
-        "heuristics.floor.papers.tabu_search:ots",
-        _FLOOR,
-        "tabu search on the largest workload",
-    ),
-    Method(
-        "msets",
-        "heuristics.floor.papers.tabu_search:msets",
-        _FLOOR,
-        "tabu search on the squared error",
-    ),
-    Method(
-        "madts",
-        "heuristics.floor.papers.tabu_search:madts",
-        _FLOOR,
-        "tabu search on the absolute error",
-    ),
-    Method("ga", "heuristics.floor.papers.memetic:ga", _FLOOR, "genetic algorithm"),
-    Method(
-        "ma", "heuristics.floor.papers.memetic:ma", _FLOOR, "memetic algorithm: ga with tabu search"
-    ),
-    Method(
-        "bozer-srinivasan",
-        "heuristics.floor.papers.bozer_srinivasan:search",
-        _FLOOR,
-        "routes may cross",
-    ),
+    _on_floors("ots", "tabu_search:ots", "max", "tabu search on the largest workload"),
+    _on_floors("msets", "tabu_search:msets", "mse", "tabu search on the squared error"),
+    _on_floors("madts", "tabu_search:madts", "mad", "tabu search on the absolute error"),
+    _on_floors("ga", "memetic:ga", "max", "genetic algorithm"),
+    _on_floors("ma", "memetic:ma", "max", "memetic algorithm: ga with tabu search"),
+    _on_floors("bozer-srinivasan", "bozer_srinivasan:search", "max", "routes may cross"),
 )
 
 METHODS = {method.name: method for method in _TABLE}

@@ -1,5 +1,6 @@
 """The steps of `ta`, `sa`, `vns` and `aco`, and their results on small problems."""
 
+import itertools
 import math
 
 import numpy as np
@@ -73,6 +74,28 @@ def test_a_tour_is_cut_into_its_best_runs():
     assert found == min(problem.score(design).objective for design in runs)
 
 
+@pytest.mark.parametrize("loops", [1, 2, 3, 4])
+def test_the_cut_counts_the_six_sigma_term(loops):
+    changed = 0
+    for seed in range(10):
+        plain = tm.generate(11, seed=seed, loops=loops, eta=(0, 0.6))
+        problem = plain.replace(capability={"cp": 2, "cpk": 1.5})
+        runs = [
+            np.searchsorted(cuts, np.arange(11), side="right")
+            for cuts in itertools.combinations(range(2, 10), loops - 1)
+        ]
+        values = [trial_of(problem, each)[1] for each in runs if np.bincount(each).min() > 1]
+        found, without = (trial_of(each, runs[0])[0] for each in (problem, plain))
+        lengths = [
+            ant_colony._cut(each.plant, each.trial, np.zeros((11, 11)), np.arange(11))
+            for each in (found, without)
+        ]
+        assert lengths[0] == pytest.approx(min(values))
+        changed += (found.trial.labels != without.trial.labels).any()
+    assert changed or loops == 1
+
+
+@pytest.mark.parametrize("seeds", [16, pytest.param(24, marks=pytest.mark.slow)])
 @pytest.mark.parametrize(
     ("method", "family"),
     [
@@ -81,8 +104,8 @@ def test_a_tour_is_cut_into_its_best_runs():
         ("aco:cycles=100", {"capability": True}),
     ],
 )
-def test_mostly_finds_the_optimum_of_small_problems(method, family):
-    problems = [random_problem(seed, **family) for seed in range(16)]
+def test_mostly_finds_the_optimum_of_small_problems(method, family, seeds):
+    problems = [random_problem(seed, **family) for seed in range(seeds)]
     cases = [(each, optimum) for each in problems if (optimum := brute_force(each)) < math.inf]
     hits = sum(tm.solve(each, method).objective == pytest.approx(best) for each, best in cases)
     assert hits > len(cases) / 2

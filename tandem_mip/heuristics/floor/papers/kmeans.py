@@ -5,6 +5,7 @@ and if no clustering can be mended, the start is a set of straight cuts.
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,7 +15,7 @@ from tandem_mip.base.kernels import kernel
 from tandem_mip.engine.run import Run
 from tandem_mip.heuristics.floor.cuts import bisected
 from tandem_mip.heuristics.floor.draft import Draft, load, standing
-from tandem_mip.heuristics.floor.papers.repairs import centres_of, fill_singletons, mend
+from tandem_mip.heuristics.floor.papers.repairs import centres_of, mend
 
 CLUSTERINGS = 20
 # Rectilinear distances to mean centres need not settle.
@@ -23,12 +24,12 @@ MOST_PASSES = 50
 
 @dataclass(frozen=True)
 class Clusterer:
-    """One paper's way to a valid design: its distance, and the stations a singleton may try."""
+    """One paper's way to a valid design: its distance, and its repair of singletons."""
 
     draft: Draft
     run: Run
     rectilinear: bool
-    singleton_tries: int
+    fill_singletons: Callable[[Draft], None]
 
     def start(self) -> None:
         """Load a repaired clustering around random stations, or the nearest thing to one."""
@@ -54,7 +55,7 @@ class Clusterer:
             load(draft, labels)
         if not draft.sizes.all():
             return False
-        fill_singletons(draft, self.singleton_tries)
+        self.fill_singletons(draft)
         if standing(draft)[0] >= 1 and self._has_further_rules():
             mend(draft, self.run.halt)
         return standing(draft)[0] < 1

@@ -16,6 +16,7 @@ from tandem_mip.base.errors import InputError
 from tandem_mip.engine.run import Run
 from tandem_mip.heuristics.floor.papers.incumbent import Incumbent
 from tandem_mip.heuristics.floor.papers.kmeans import Clusterer
+from tandem_mip.heuristics.floor.papers.repairs import fill_from_spares
 from tandem_mip.heuristics.floor.papers.station_moves import Plan, paper_plan, tabu_search
 from tandem_mip.problems.floor.workload import WorkloadProblem
 
@@ -99,9 +100,11 @@ class _Evolution:
         self._run, self._local_search = run, local_search
         self._crossover, self._mutation = crossover, mutation
         self._outcomes: dict[bytes, Individual] = {}
-        self._incumbent = Incumbent(problem, run, "max")
+        self._incumbent = Incumbent(problem, run, "ga" if local_search is None else "ma")
         self._draft = self._incumbent.draft
-        self._clusterer = Clusterer(self._draft, run, rectilinear=False, singleton_tries=1)
+        self._clusterer = Clusterer(
+            self._draft, run, rectilinear=False, fill_singletons=fill_from_spares
+        )
 
     def evolve(self, size: int, generations: int) -> None:
         if not 2 <= size <= MOST_INDIVIDUALS:

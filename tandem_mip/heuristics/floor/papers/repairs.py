@@ -5,12 +5,14 @@ import math
 import numpy as np
 
 from tandem_mip.base.array_types import Flag, Floats, Ints
-from tandem_mip.base.kernels import halted, inner, kernel
+from tandem_mip.base.kernels import halted, inner, kernel, pasted
 from tandem_mip.heuristics.floor.draft import (
     Draft,
+    copy_labels,
     draw,
     fresh_tangles,
     known_tangles,
+    load,
     rule_faults,
     shift,
     untangle,
@@ -19,6 +21,7 @@ from tandem_mip.heuristics.floor.draft import (
 from tandem_mip.problems.floor.dispatch import distance
 
 LOOPS_TRIED = 4
+ADJACENT_STATIONS = 6
 
 
 @kernel
@@ -55,10 +58,10 @@ def pop_least(values: Floats) -> int:
 
 
 @inner
-def _move_mends(draft: Draft, station: int, loop: int) -> bool:
-    """Move a station to a loop, if that leaves fewer faults."""
+def _move_mends(draft: Draft, station: int, loop: int, gain: float) -> bool:
+    """Move a station to a loop, if that leaves at least `gain` faults fewer."""
     home = draft.labels[station]
-    room = rule_faults(draft) + known_tangles(draft, home, loop) - 1.0
+    room = rule_faults(draft) + known_tangles(draft, home, loop) - gain
     shift(draft, station, loop)
     room -= rule_faults(draft)
     if room < 0:
@@ -77,27 +80,68 @@ def _move_mends(draft: Draft, station: int, loop: int) -> bool:
     return mended
 
 
-@kernel
-def fill_singletons(draft: Draft, tries: int) -> None:
-    """Give each surplus singleton the nearest station that another loop can spare.
+@inner
+def _is_short(draft: Draft, loop: int) -> bool:
+    """Whether a loop has too few stations, and is not a singleton that the rules allow."""
+    size, lone = draft.sizes[loop], 0
+    for other in draft.sizes:
+        lone += other == 1
+    return bool(0 < size < draft.rules.least and (size > 1 or lone > draft.rules.singletons))
 
-    If the routes would then overlap, the next nearest is tried, up to `tries` in all.
-    """
-    labels, sizes, lone = draft.labels, draft.sizes, 0
-    for size in sizes:
-        lone += size == 1
-    gaps = np.empty(len(labels))
+
+@kernel
+def fill_from_spares(draft: Draft) -> None:
+    """The memetic paper's repair: a singleton takes the nearest station that a loop can spare."""
+    labels, sizes, gaps = draft.labels, draft.sizes, np.empty(len(draft.labels))
     for loop in range(len(sizes)):
-        if sizes[loop] != 1 or lone <= draft.rules.singletons:
-            continue
-        for station in range(len(labels)):
-            gap = distance(draft.floor.points, draft.routes[loop, 0], station)
-            gaps[station] = gap if sizes[labels[station]] > draft.rules.least else math.inf
-        for _ in range(tries):
+        if sizes[loop] == 1 and _is_short(draft, loop):
+            for station in range(len(labels)):
+                gap = distance(draft.floor.points, draft.routes[loop, 0], station)
+                gaps[station] = gap if sizes[labels[station]] > draft.rules.least else math.inf
             station = pop_least(gaps)
-            if station >= 0 and _move_mends(draft, station, loop):
-                lone -= 1
-                break
+            if station >= 0:
+                _move_mends(draft, station, loop, 1.0)
+
+
+@kernel
+def fill_from_adjacent(draft: Draft, barred_until: Ints, iteration: int) -> None:
+    """The tabu search paper's repair: a singleton takes a station from an adjacent loop.
+
+    If that loop is then short itself, it does the same, until one can spare a station. A chain
+    that meets none is taken back. No station goes where it is tabu, which would undo the move.
+    """
+    before = draft.labels.copy()
+    for first in range(len(draft.sizes)):
+        if _is_short(draft, first):
+            copy_labels(draft.labels, before)
+            loop, served = first, np.zeros(len(draft.sizes), np.int64)
+            while loop >= 0 and _is_short(draft, loop):
+                served[loop] = 1
+                loop = _take_adjacent(draft, loop, served, barred_until, iteration)
+            if loop < 0:
+                load(draft, before)
+
+
+@pasted
+def _take_adjacent(
+    draft: Draft, loop: int, served: Ints, barred_until: Ints, iteration: int
+) -> int:
+    """Move one of the nearest stations in, a spare one for choice. Returns its old loop, or -1."""
+    labels, sizes, gaps = draft.labels, draft.sizes, np.full(len(draft.labels), math.inf)
+    for station in range(len(labels)):
+        home = labels[station]
+        if not served[home] and sizes[home] > 1 and barred_until[station, loop] < iteration:
+            for member in draft.routes[loop, : sizes[loop]]:
+                gaps[station] = min(gaps[station], distance(draft.floor.points, member, station))
+    for spare in (True, False):
+        untried = gaps.copy()
+        for _ in range(ADJACENT_STATIONS):
+            station = pop_least(untried)
+            home = labels[station]
+            wanted = station >= 0 and (sizes[home] > draft.rules.least) == spare
+            if wanted and _move_mends(draft, station, loop, 1.0 if spare else 0.0):
+                return int(home)
+    return -1
 
 
 @kernel
@@ -111,6 +155,6 @@ def mend(draft: Draft, halt: Flag) -> None:
             gaps[labels[station]] = math.inf
             for _ in range(LOOPS_TRIED):
                 loop = pop_least(gaps)
-                if loop >= 0 and not halted(halt) and _move_mends(draft, station, loop):
+                if loop >= 0 and not halted(halt) and _move_mends(draft, station, loop, 1.0):
                     mended = True
                     break

@@ -21,7 +21,7 @@ from tandem_mip.heuristics.floor.draft import (
 )
 from tandem_mip.heuristics.floor.papers.repairs import (
     centres_of,
-    fill_singletons,
+    fill_from_adjacent,
     gaps_from,
     pop_least,
 )
@@ -29,7 +29,6 @@ from tandem_mip.problems.floor.dispatch import objective_of
 from tandem_mip.problems.floor.lattice import MAX
 
 CANDIDATE_STATIONS, CANDIDATE_LOOPS = 4, 7
-SINGLETON_TRIES = 6
 WITHIN_THRESHOLD, WITHIN_LIMIT, OVERLOADED, BARRED = range(4)
 
 
@@ -57,21 +56,19 @@ def tabu_search(draft: Draft, plan: Plan, halt: Flag) -> int:
     """Search from the draft, leave the best design in it, and return the iterations."""
     best, labels, record = draft.labels.copy(), draft.labels.copy(), standing(draft)
     barred_until = np.zeros((len(labels), len(draft.sizes)), np.int64)
-    iteration = last_gain = emptied = 0
+    iteration = last_gain = 0
     while iteration - last_gain < plan.patience and record[1] > plan.goal and not halted(halt):
         iteration += 1
         source = _busiest(draft, plan.strict)
-        station, target = _best_move(
-            draft, plan, source, barred_until, iteration, emptied + plan.tenure, record[1], halt
-        )
+        station, target = _best_move(draft, plan, source, barred_until, iteration, record[1], halt)
         copy_labels(draft.labels if station >= 0 else best, labels)
         if station >= 0:
             barred_until[station, source] = iteration + plan.tenure
             _relabel(labels, draft.rules.mates, station, target)
         else:
-            emptied = iteration  # Diversify: back to the best design, with no move tabu.
+            barred_until.fill(0)  # Diversify: back to the best design, with no move tabu.
         load(draft, labels)
-        fill_singletons(draft, SINGLETON_TRIES)
+        fill_from_adjacent(draft, barred_until, iteration)
         if standing(draft) < record:
             record, last_gain = standing(draft), iteration
             copy_labels(draft.labels, best)
@@ -120,7 +117,6 @@ def _best_move(
     source: int,
     barred_until: Ints,
     iteration: int,
-    forgotten: int,
     record: float,
     halt: Flag,
 ) -> tuple[int, int]:
@@ -135,8 +131,7 @@ def _best_move(
             target = pop_least(gaps)
             if station < 0 or target < 0 or halted(halt):
                 break
-            until = barred_until[station, target]
-            tabu = until >= iteration and until > forgotten
+            tabu = barred_until[station, target] >= iteration
             merit = _merit(draft, plan, station, target, tabu, record, best)
             if merit < best:
                 move, best = (station, target), merit
@@ -164,8 +159,11 @@ def _merit(
     rank = WITHIN_THRESHOLD if raised <= (plan.threshold or record) else WITHIN_LIMIT
     if raised > rules.limit:
         rank = BARRED if plan.strict else OVERLOADED
-    # The tabu search paper lets a move leave a singleton, and then repairs that.
-    leeway = int(draft.sizes[source] == 1 and not plan.strict)
+    # The tabu search paper lets a move leave a singleton, and then repairs that. Where every
+    # loop is full, the repair also relieves the target.
+    leeway = 0
+    if draft.sizes[source] < rules.least and not plan.strict:
+        leeway = 1 + int(draft.sizes[target] > rules.most)
     if rule_faults(draft) > faults + leeway or (tabu and objective >= record):
         rank = BARRED
     merit = (rank, change if rules.objective == MAX else objective)

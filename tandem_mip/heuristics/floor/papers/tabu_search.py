@@ -1,24 +1,24 @@
 """`ots`, `msets` and `madts`, of Miandoabchi and Zanjirani Farahani.
 
 Each starts from a rectilinear k-means clustering, relieves overloaded loops, fills singletons,
-and runs the search of `floor/tabu.py` for the problem's number of loops. Our readings:
+and runs the search of `station_moves.py` for the problem's number of loops. Our readings:
 
 - The paper gives no destination threshold. Ours is the best largest workload so far.
 - The tenure is the middle of its range, a fifth of the stations, and seven loops are candidates.
 - Its "simple search" that relieves overload is the `ots` search, ended once no loop is overloaded.
 - It asks for the largest reduction less increase, and later says "minimum". We take the largest.
+- It gives a singleton "a station from adjacent loops", and no more detail. See
+  `fill_from_adjacent`. With N near n / 2 every move makes a singleton, so this decides the result.
 """
 
+import numpy as np
+
 from tandem_mip.engine.run import Run
-from tandem_mip.heuristics.floor.draft import aiming_at
+from tandem_mip.heuristics.floor.draft import Draft, aiming_at
 from tandem_mip.heuristics.floor.papers.incumbent import Incumbent
 from tandem_mip.heuristics.floor.papers.kmeans import Clusterer
-from tandem_mip.heuristics.floor.papers.station_moves import (
-    SINGLETON_TRIES,
-    Plan,
-    paper_plan,
-    tabu_search,
-)
+from tandem_mip.heuristics.floor.papers.repairs import fill_from_adjacent
+from tandem_mip.heuristics.floor.papers.station_moves import Plan, paper_plan, tabu_search
 from tandem_mip.problems.floor.lattice import MAX
 from tandem_mip.problems.floor.workload import WorkloadProblem
 
@@ -34,7 +34,7 @@ def ots(
 ) -> None:
     """Minimise the largest workload. Moves that keep their target within `threshold` come first."""
     plan = paper_plan(len(problem.stations), tenure, patience)
-    _search(problem, run, "max", plan._replace(threshold=float(threshold or 0)), starts)
+    _search(problem, run, "ots", plan._replace(threshold=float(threshold or 0)), starts)
 
 
 def msets(
@@ -46,7 +46,7 @@ def msets(
     starts: int = 1,
 ) -> None:
     """Minimise the mean squared deviation of the workloads."""
-    _search(problem, run, "mse", paper_plan(len(problem.stations), tenure, patience), starts)
+    _search(problem, run, "msets", paper_plan(len(problem.stations), tenure, patience), starts)
 
 
 def madts(
@@ -58,13 +58,18 @@ def madts(
     starts: int = 1,
 ) -> None:
     """Minimise the mean absolute deviation of the workloads."""
-    _search(problem, run, "mad", paper_plan(len(problem.stations), tenure, patience), starts)
+    _search(problem, run, "madts", paper_plan(len(problem.stations), tenure, patience), starts)
 
 
-def _search(problem: WorkloadProblem, run: Run, objective: str, plan: Plan, starts: int) -> None:
-    incumbent = Incumbent(problem, run, objective)
+def _fill_singletons(draft: Draft) -> None:
+    nothing_tabu = np.zeros((len(draft.labels), len(draft.sizes)), np.int64)
+    fill_from_adjacent(draft, nothing_tabu, 1)
+
+
+def _search(problem: WorkloadProblem, run: Run, name: str, plan: Plan, starts: int) -> None:
+    incumbent = Incumbent(problem, run, name)
     draft, iterations = incumbent.draft, 0
-    clusterer = Clusterer(draft, run, rectilinear=True, singleton_tries=SINGLETON_TRIES)
+    clusterer = Clusterer(draft, run, rectilinear=True, fill_singletons=_fill_singletons)
     relief = plan._replace(threshold=0.0, goal=draft.rules.limit)
     for _ in range(max(starts, 1)):
         clusterer.start()

@@ -1,7 +1,8 @@
 """`aco`, of Mahdavi, Shirazi and Paydar: one ant a station, each walking a tour. Our readings:
 
 - It does not say how a tour becomes loops. We cut it into the N runs with the least Model III
-  value, with r = 1, and that value is the tour's length.
+  value, with r = 1, and that value is the tour's length. The six sigma term joins the loops, so
+  with it the cuts are searched by branch and bound, which on a long tour stops early.
 - It leaves visibility open. Ours is the flow both ways, like the first trail, and never quite 0.
 - The k-means start clusters positions or, without any, each station's flows.
 - The exchange operator works on each cycle's best design, until it is feasible or for n moves.
@@ -18,6 +19,7 @@ from tandem_mip.base.array_types import Flag, Floats, Ints
 from tandem_mip.base.errors import InputError
 from tandem_mip.base.kernels import halted, inner, kernel
 from tandem_mip.engine.run import Run
+from tandem_mip.heuristics.flow.capability import spread_excess
 from tandem_mip.heuristics.flow.papers.model_iii import (
     ModelIII,
     Plant,
@@ -33,6 +35,7 @@ from tandem_mip.search_arrays.flow import TOGETHER
 
 FAINTEST = 1e-3
 STAGNANT_CYCLES = 10
+MOST_CUT_NODES = 2000
 
 
 def search(
@@ -135,7 +138,8 @@ def _walk(appeal: Floats, start: int, draws: Floats, tour: Ints) -> None:
 def _cut(plant: Plant, trial: Trial, pins: Floats, tour: Ints) -> float:
     """Load the best split of a tour into runs, and return its value.
 
-    `costs[b, j]` is the least cost of j runs that hold the first b stations.
+    `costs[b, j]` is the least cost of j runs that hold the first b stations, six sigma aside.
+    For six sigma, `runs[a, b]` keeps the cost and the flow of the run from a up to b.
     """
     count, loops = len(tour), len(trial.sizes)
     costs, starts = (
@@ -143,7 +147,8 @@ def _cut(plant: Plant, trial: Trial, pins: Floats, tour: Ints) -> float:
         np.zeros((count + 1, loops + 1), np.int64),
     )
     costs[0, 0] = 0.0
-    intra, pinned = np.zeros(count), np.zeros(count)
+    kept = count + 1 if plant.spread.cp + plant.spread.cpk else 0
+    intra, pinned, runs = np.zeros(count), np.zeros(count), np.full((kept, kept, 2), math.inf)
     for last in range(count):
         flow = pin = slowest = 0.0
         for first in range(last, max(-1, last - plant.most), -1):
@@ -156,17 +161,60 @@ def _cut(plant: Plant, trial: Trial, pins: Floats, tour: Ints) -> float:
             if size >= plant.least:
                 penalty = pinned[first] + loop_penalty(plant, intra[first], size, slowest, 1.0, 1.0)
                 cost = penalty - intra[first]
+                if kept:
+                    runs[first, last + 1, 0], runs[first, last + 1, 1] = cost, intra[first]
                 for loop in range(loops):
                     if costs[first, loop] + cost < costs[last + 1, loop + 1]:
                         costs[last + 1, loop + 1] = costs[first, loop] + cost
                         starts[last + 1, loop + 1] = first
-    labels, end = tour.copy(), count
+    cuts = np.full(loops + 1, count)
     for loop in range(loops, 0, -1):
-        for place in range(starts[end, loop], end):
-            labels[tour[place]] = loop - 1
-        end = starts[end, loop]
+        cuts[loop - 1] = starts[cuts[loop], loop]
+    if kept:
+        _recut_for_six_sigma(plant, runs, costs, cuts)
+    labels = tour.copy()
+    for loop in range(loops):
+        for place in range(cuts[loop], cuts[loop + 1]):
+            labels[tour[place]] = loop
     relabel(plant, trial, labels)
     return value(plant, trial)
+
+
+@kernel
+def _recut_for_six_sigma(plant: Plant, runs: Floats, costs: Floats, cuts: Ints) -> None:
+    """Improve `cuts` by branch and bound from the tour's end. `costs` bounds the open runs."""
+    loops, least = len(cuts) - 1, _cost_with_six_sigma(plant, runs, cuts)
+    tried, spent, loop = cuts.copy(), np.zeros(loops + 1), loops - 1
+    tried[loop] = tried[loops]
+    for _ in range(MOST_CUT_NODES):
+        tried[loop] -= 1
+        if tried[loop] < 0:
+            loop += 1
+            if loop == loops:
+                return
+            continue
+        spent[loop] = spent[loop + 1] + runs[tried[loop], tried[loop + 1], 0]
+        if spent[loop] + costs[tried[loop], loop] >= least:
+            continue
+        if loop:
+            loop -= 1
+            tried[loop] = tried[loop + 1] if loop else 1  # The first run starts the tour.
+            continue
+        cost = _cost_with_six_sigma(plant, runs, tried)
+        if cost < least:
+            least = cost
+            for place in range(loops):
+                cuts[place] = tried[place]
+
+
+@inner
+def _cost_with_six_sigma(plant: Plant, runs: Floats, cuts: Ints) -> float:
+    cost = total = squares = 0.0
+    for loop in range(len(cuts) - 1):
+        flow = runs[cuts[loop], cuts[loop + 1], 1]
+        cost += runs[cuts[loop], cuts[loop + 1], 0]
+        total, squares = total + flow, squares + flow * flow
+    return cost + plant.weight * spread_excess(plant.spread, total, squares, len(cuts) - 1) ** 2
 
 
 @kernel
