@@ -1,6 +1,8 @@
-"""Each paper's own experiment, on our instances. Reports go to a folder named after it.
+"""Each paper's own experiment, on its test bed. Reports go to a folder named after it.
 
 python benchmarks/papers.py threshold-accepting multi-load ant-colony tabu-search memetic
+
+No run reaches its time limit, so the runs do not depend on the machine. A reference may.
 """
 
 import argparse
@@ -8,83 +10,128 @@ from collections import defaultdict
 from pathlib import Path
 from statistics import mean
 
-import plants
-
 import tandem_mip as tm
 
-
-def threshold_accepting(out):
-    """TA and SA against the optimum, 15 runs each."""
-    print_deviations(tm.compare(plants.BUNDLED, ["ta", "sa"], seeds=15, out=out, progress=True))
+AMPLE_SECONDS = 600
+TIE_PCT = 1e-7
 
 
-def multi_load(out):
-    """VNS against enumeration, which `auto` stands in for above 12 stations. 10 runs each."""
-    # The multi-load balance limits are N times lower, which P01 to P07 could not meet.
-    small = [tm.read(name, problem="multiload").replace(eta=None) for name in plants.BUNDLED[:7]]
-    small += plants.reference("multiload-8-penalty-200", "multiload-10-horizon", "multiload-12")
-    large = plants.reference("multiload-20", "multiload-30")
-    print_deviations(tm.compare(small + large, ["vns"], seeds=10, out=out, progress=True))
-    for plant in small:
-        print(tm.solve(plant, "enumeration", warm_start=False))
+def threshold_accepting(compare):
+    """TA against SA, the best of 15 runs."""
+    study = compare(["ta", "sa"], seeds=15)
+    for title, summary in (("best", min), ("mean", mean)):
+        ta, sa = (objectives(study, method, summary) for method in ("ta", "sa"))
+        print_changes(f"ta against sa, {title} of 15", [change(ta[name], sa[name]) for name in sa])
 
 
-def ant_colony(out):
-    """The ant colony against the optimum, 10 runs each, with and without six sigma."""
-    problems = plants.reference(*plants.BUNDLED[:10], "sigma-9", "sigma-11")
-    print_deviations(tm.compare(problems, ["aco"], seeds=10, out=out, progress=True))
+def multi_load(compare):
+    """VNS, the best of 10 runs."""
+    compare(["vns"], seeds=10)
 
 
-def tabu_search(out):
-    """OTS against the baseline, whose designs count here even if their routes cross."""
-    family = plants.floor_family()
-    study = tm.compare(family, ["ots", "bozer-srinivasan"], seeds=1, out=out, progress=True)
-    print_deviations(study)
-    changes, crossing = [], 0
-    for plant, run in zip(family, study.runs[::2], strict=True):
-        baseline = tm.solve(plant, "bozer-srinivasan")
-        crossing += bool(baseline.violations)
-        if baseline.design and run.objective:
-            changes.append(100 * (run.objective / baseline.measures["largest_workload"] - 1))
-    print(f"The baseline's routes cross on {crossing} of {len(family)} plants.")
-    print_changes("ots against the baseline", changes)
+def ant_colony(compare):
+    """The ant colony, the best of 10 runs."""
+    compare(["aco"], seeds=10)
 
 
-def memetic(out):
-    """MA against GA, 3 runs each."""
-    family = plants.floor_family(sizes=(10, 20, 30))
-    study = tm.compare(family, ["ga", "ma"], seeds=3, out=out, progress=True)
-    print_deviations(study)
-    best = best_deviations(study)
-    ratios = [(100 + best["ma"][each]) / (100 + best["ga"][each]) for each in best["ga"]]
-    print_changes("ma against ga, best of 3", [100 * (ratio - 1) for ratio in ratios])
-
-
-def best_deviations(study):
-    best = defaultdict(dict)
+def tabu_search(compare):
+    """Each of three starts of OTS against the baseline, which counts even if its routes cross."""
+    study = compare({"ots": "ots:starts=1"}, seeds=3)
+    baseline = {
+        each.instance: tm.solve(
+            compare.out / "instances" / f"{each.instance}.json",
+            "bozer-srinivasan",
+            time_limit=AMPLE_SECONDS,
+        )
+        for each in study.references
+    }
+    groups = defaultdict(list)
     for run in study.runs:
-        if run.deviation_pct is not None:
-            own = best[run.method]
-            own[run.instance] = min(run.deviation_pct, own.get(run.instance, run.deviation_pct))
-    return best
+        _, stations, _, _, level = run.instance.split("-")
+        for group in ("all", f"level {level}", f"{stations} stations"):
+            groups[group].append(run)
+    for group, runs in sorted(groups.items()):
+        results = {run.instance: baseline[run.instance] for run in runs}
+        largest = {name: each.measures.get("largest_workload") for name, each in results.items()}
+        pairs = [(run.objective, largest[run.instance]) for run in runs]
+        print_changes(f"{group}: ots against the baseline", [change(*p) for p in pairs if all(p)])
+        crossing = sum(bool(each.violations) for each in results.values())
+        lacking = sum(each.design is None for each in results.values())
+        print(f"  of {len(results)} baselines, {crossing} cross and {lacking} have no design")
+        print(f"  ots: {deviations(runs)}")
 
 
-def print_deviations(study):
-    """The papers report the best of their runs, so that stands beside the mean."""
-    proven = sum(each.kind == "optimal" for each in study.references)
-    print(f"{study!r}; {proven} references are proven optima.")
-    best = best_deviations(study)
-    for line in study.summary:
-        figures = (f"{key} {value:.3g}" for key, value in line.items() if isinstance(value, float))
-        print(f"{line['method']}: {', '.join(figures)}")
-        print("  best run:", *(f"{name} {off:.2f}%;" for name, off in best[line["method"]].items()))
+def memetic(compare):
+    """MA against GA, in the averages of 10 runs: the paper's equation 9."""
+    study = compare(["ga", "ma"], seeds=10)
+    for title, summary in (("mean", mean), ("best", min)):
+        ga, ma = (objectives(study, method, summary) for method in ("ga", "ma"))
+        print_changes(f"ma against ga, {title} of 10", [change(ma[name], ga[name]) for name in ga])
+
+
+class Study:
+    """Runs `compare` on one test bed, and prints the true deviations."""
+
+    def __init__(self, name, options):
+        self._name, self._options, self.out = name, options, options.out / name
+
+    def __call__(self, methods, seeds):
+        study = tm.compare(
+            self._name,
+            methods,
+            seeds=seeds,
+            time_limit=AMPLE_SECONDS,
+            reference_time=self._options.reference_time,
+            workers=self._options.workers,
+            out=self.out,
+            progress=True,
+        )
+        proven = sum(each.kind == "optimal" for each in study.references)
+        chance = [each.random_deviation_pct for each in study.references]
+        chance = [each for each in chance if each is not None]
+        print(f"{self._name}: {study!r}; {proven} references are proven optima.")
+        print(f"random designs: {mean(chance or [0]):.2f}% on the {len(chance)} that have any")
+        print(f"the longest run took {max(run.seconds for run in study.runs):.1f} s")
+        for line in study.summary:
+            runs = [run for run in study.runs if run.method == line["method"]]
+            feasible = (run for run in runs if run.objective is not None)
+            best = {run.instance: run for run in sorted(feasible, key=lambda run: -run.objective)}
+            print(f"{line['method']}, every run: {deviations(runs)}")
+            print(f"{line['method']}, best run: {deviations(best.values())}")
+            if line["covered_pct"] is not None:
+                print(f"  it covers {line['covered_pct']:.0f}% of the way from a random design")
+        return study
+
+
+def deviations(runs):
+    """Each range runs from the best known design to the lower bound."""
+    found = [run for run in runs if run.deviation_pct is not None]
+    low = [run.deviation_pct for run in found]
+    high = [float("inf") if (d := run.deviation_at_most_pct) is None else d for run in found]
+    return (
+        f"{len(found)} of {len(runs)} feasible, {high.count(0)} proven optimal, "
+        f"mean {mean(low):.2f}% to {mean(high):.2f}%, worst {max(low):.2f}% to {max(high):.2f}%"
+    )
+
+
+def objectives(study, method, summary):
+    found = defaultdict(list)
+    for run in study.runs:
+        if run.method == method and run.objective is not None:
+            found[run.instance].append(run.objective)
+    return {instance: summary(values) for instance, values in found.items()}
+
+
+def change(objective, rival):
+    return 100 * (objective / rival - 1)
 
 
 def print_changes(title, changes):
-    better, worse = [c for c in changes if c < -1e-7], [c for c in changes if c > 1e-7]
-    print(f"{title}, on {len(changes)} plants, from {min(changes):.1f}% to {max(changes):.1f}%:")
+    better, worse = [-c for c in changes if c < -TIE_PCT], [c for c in changes if c > TIE_PCT]
+    print(f"{title}: {mean(changes):+.2f}% on average over {len(changes)} cases")
     for word, group in (("better", better), ("worse", worse)):
-        print(f"  {word} on {len(group)}, by {abs(mean(group or [0])):.1f}% on average")
+        sizes = f", by {mean(group):.2f}% on average and {max(group):.2f}% at most" if group else ""
+        print(f"  {word} in {len(group)}{sizes}")
 
 
 def main():
@@ -93,9 +140,11 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("papers", nargs="+", choices=papers)
     parser.add_argument("--out", type=Path, default=Path("studies"))
+    parser.add_argument("--reference-time", type=float, default=60)
+    parser.add_argument("--workers", type=int)
     options = parser.parse_args()
     for name in options.papers:
-        papers[name](options.out / name)
+        papers[name](Study(name, options))
 
 
 if __name__ == "__main__":

@@ -14,9 +14,11 @@ from tandem_mip.engine.run import Settings
 from tandem_mip.files.sources import read
 from tandem_mip.problems.kinds import kind_named
 from tandem_mip.problems.plant import Problem
+from tandem_mip.report.console import say
 from tandem_mip.report.studies import progress_bar
 from tandem_mip.study.comparing.comparison import Comparison, conduct
 from tandem_mip.study.comparing.plan import Plan, distinct
+from tandem_mip.study.comparing.testbeds import is_drawn, with_test_beds
 from tandem_mip.study.falsifying import drawing, search
 from tandem_mip.study.plugins.resolving import resolve_method
 from tandem_mip.study.running.journal import Journal
@@ -42,12 +44,15 @@ def compare(
 ) -> Comparison:
     """Run each method on each source for `seeds` seeds from `seed`, against a reference.
 
+    A source may name a paper's test bed, such as `"tabu-search"` or, for one size,
+    `"tabu-search:20"`. The instances that it draws are saved in `out` too.
+
     `methods` are names, `"mine.py:search"`, `"cmd:..."` or functions, and a dictionary gives them
     labels. By default they are all our heuristics. `auto` gets `reference_time` for each
     reference: by default the time limit, and 10 s at least. `out` is a folder for the reports,
     where each run is saved at once, so that the same call resumes.
     """
-    problems = [read(each, **rules) for each in _listed(sources)]
+    problems = [read(each, **rules) for each in with_test_beds(_listed(sources))]
     if not problems:
         raise InputError("There is no instance to compare on.")
     names = distinct([problem.name for problem in problems])
@@ -58,6 +63,8 @@ def compare(
     settings = Settings(float(time_limit), seed, threads, solver)
     for_reference = Settings(max(10.0, time_limit) if reference_time is None else reference_time)
     plan = Plan(problems, _methods(methods, problems), seeds, settings, for_reference.time_limit)
+    for note in plan.notes if progress else ():
+        say(note, "yellow", stderr=True)
     with (
         tempfile.TemporaryDirectory() if out is None else nullcontext(out) as folder,
         Journal(Path(folder)) as journal,
@@ -66,9 +73,10 @@ def compare(
         workers = workers or max(1, _cores() // threads)
         comparison = conduct(plan, journal, workers, scheduler, on_progress)
     if out is not None:
-        from tandem_mip.report.study_files import write_study
+        from tandem_mip.report.study_files import write_instances, write_study
 
         write_study(comparison, Path(out))
+        write_instances(list(filter(is_drawn, problems)), Path(out) / "instances")
     return comparison
 
 

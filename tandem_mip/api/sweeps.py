@@ -9,6 +9,7 @@ from tandem_mip.engine.result import Result
 from tandem_mip.engine.run import Settings
 from tandem_mip.files.sources import read
 from tandem_mip.problems.plant import Problem
+from tandem_mip.report.console import say
 from tandem_mip.report.progress import live_progress
 from tandem_mip.study.plugins.resolving import resolve_method
 from tandem_mip.study.sweeps.loops import sweep_loops
@@ -45,18 +46,22 @@ def sweep(
     values = None if values is None else list(values)
     if over == "pareto" and (values or chosen.uses_solver):
         raise InputError("The Pareto sweep takes neither --values nor a Pyomo model as its method.")
+    notes = chosen.objective_notes(problem)
+    for note in notes if progress else ():
+        say(note, "yellow", stderr=True)
     with live_progress(progress) as watcher:
 
         def solve(variant: Problem) -> Result:
             return execute(variant, chosen, settings, watcher=watcher)
 
         if over == "loops":
-            return sweep_loops(problem, solve, values, rules.get("delta"), alpha)
-        return (
-            sweep_penalty(problem, solve, values)
-            if over == "penalty"
-            else sweep_pareto(problem, solve)
-        )
+            outcome = sweep_loops(problem, solve, values, rules.get("delta"), alpha)
+        elif over == "penalty":
+            outcome = sweep_penalty(problem, solve, values)
+        else:
+            outcome = sweep_pareto(problem, solve)
+    outcome.notes += notes
+    return outcome
 
 
 def open_loops(over: str) -> dict[str, Any]:

@@ -41,11 +41,12 @@ def generate(
 
 
 def list_all() -> None:
-    """List the methods and the bundled instances."""
+    """List the methods, the bundled instances and the papers' test beds."""
     from tandem_mip.engine.methods import METHODS
     from tandem_mip.files.instances import bundled
     from tandem_mip.files.sources import read
     from tandem_mip.report.console import print_table, say
+    from tandem_mip.study.comparing.testbeds import TEST_BEDS
 
     print_table(
         ["Method", "Kind", "Problems", "What it is"],
@@ -59,6 +60,11 @@ def list_all() -> None:
     print_table(
         ["Instance", "Problem", "Stations", "Loops"],
         [[name, each.kind, len(each.stations), each.loops] for name, each in problems.items()],
+    )
+    say("")
+    print_table(
+        ["Test bed for compare", "Problem", "What it is"],
+        [[name, bed.kind, bed.summary] for name, bed in TEST_BEDS.items()],
     )
 
 

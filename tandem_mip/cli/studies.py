@@ -16,7 +16,7 @@ INTERRUPTED = 130
 def compare(
     sources: Annotated[
         list[str],
-        typer.Argument(metavar="INPUT...", help="Instance files, charts or bundled names."),
+        typer.Argument(metavar="INPUT...", help="Instance files, charts, or names from 'list'."),
     ],
     rules: options.Rules,
     methods: Annotated[
@@ -49,12 +49,13 @@ def compare(
     from tandem_mip.files.documents import json_text
     from tandem_mip.report.console import say
     from tandem_mip.report.studies import print_comparison
+    from tandem_mip.study.comparing.testbeds import with_test_beds
     from tandem_mip.study.plugins.resolving import COMMAND_PREFIX
 
     listed = [name for name in (methods or "").split(",") if name.strip()]
     listed += [COMMAND_PREFIX + line for line in command or ()]
     comparison = studies.compare(
-        [options.load(source, rules) for source in sources],
+        [options.load(source, rules) for source in with_test_beds(sources)],
         listed or None,
         seeds=seeds,
         seed=seed,
@@ -82,7 +83,7 @@ def falsify(
         str, typer.Argument(metavar="METHOD", help="A method, or a formulation as model.py:build.")
     ],
     problem: Annotated[
-        str | None, typer.Option(metavar="KIND", help="flow, multiload or workload.")
+        str | None, typer.Option(metavar="KIND", help="flow, multiload, workload or aisles.")
     ] = None,
     rules: Annotated[
         str, typer.Option(help="The rules to draw from. Also: capability, together, apart.")

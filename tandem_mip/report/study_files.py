@@ -4,6 +4,7 @@ import base64
 import csv
 import re
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -11,9 +12,12 @@ import jinja2
 
 from tandem_mip.files.atomic import replacing, write_text
 from tandem_mip.files.designs.tables import defused
+from tandem_mip.files.instances import instance_text
+from tandem_mip.problems.plant import Problem
 from tandem_mip.report.figures import render
+from tandem_mip.report.study_conclusion import conclusion
 from tandem_mip.report.study_plots import study_plots
-from tandem_mip.report.study_tables import conclusion, tables
+from tandem_mip.report.study_tables import tables
 from tandem_mip.study.comparing.comparison import Comparison
 from tandem_mip.study.comparing.scoring import Row
 
@@ -65,6 +69,14 @@ def write_study(comparison: Comparison, folder: Path) -> None:
     }
     for name in ("report.html", "report.md", "report.tex"):
         write_text(folder / name, templates.get_template(name).render(content))
+
+
+def write_instances(problems: Sequence[Problem], folder: Path) -> None:
+    """A test bed's instances, which a user has in no other file."""
+    for problem in problems:
+        with suppress(OSError):  # Writing the file then says what is wrong.
+            folder.mkdir(exist_ok=True)
+        write_text(folder / f"{problem.name}.json", instance_text(problem))
 
 
 def _write_csv(path: Path, header: Sequence[str], rows: Iterable[Iterable[Any]]) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 
 from tandem_mip.report.figures import colour, drawing
 from tandem_mip.study.comparing.comparison import Comparison
-from tandem_mip.study.comparing.statistics import by_method
+from tandem_mip.study.comparing.statistics import by_method, mean
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -54,7 +54,7 @@ def deviation_plot(comparison: Comparison) -> "Figure":
         axes = figure.subplots()
         for place, (method, runs) in enumerate(groups.items()):
             values = [run.deviation_pct for run in runs if run.deviation_pct is not None]
-            labels.append(f"{_label(method)}\n{len(values)} of {len(runs)} runs")
+            labels.append(f"{_label(comparison.label(method))}\n{len(values)} of {len(runs)} runs")
             dots = rng.permutation(values)[:MOST_DOTS]
             heights = place + rng.uniform(-0.2, 0.2, len(dots))
             axes.plot(dots, heights, "o", color=colour(place), alpha=0.45, ms=4)
@@ -62,9 +62,13 @@ def deviation_plot(comparison: Comparison) -> "Figure":
                 axes.plot([min(values), max(values)], [place] * 2, color=colour(place), lw=1)
                 axes.plot(np.mean(values), place, "k|", ms=22, mew=2)
         axes.set_yticks(range(len(labels)), labels)
-        axes.set(
-            xlabel="Deviation in percent. The bar is the mean.", ylim=(len(labels) - 0.5, -0.5)
-        )
+        title = "Deviation in percent. The bar is the mean."
+        chance = [each.random_deviation_pct for each in comparison.references if each.has_design]
+        # A line for only some of the instances would not compare with the bars.
+        if None not in chance and (by_chance := mean(chance)):
+            axes.axvline(by_chance, color="k", ls="--", lw=1)
+            title += " The dashed line is that of random designs."
+        axes.set(xlabel=title, ylim=(len(labels) - 0.5, -0.5))
         _tidy(axes)
     return figure
 
@@ -80,7 +84,7 @@ def _convergence(comparison: Comparison) -> "Figure":
             for method, trace in traces.items():
                 times, objectives, bounds = np.array(trace, dtype=float).T
                 times, ink = np.maximum(times, QUICKEST), colour(methods.index(method))
-                (keys[_label(method)],) = axes.step(
+                (keys[_label(comparison.label(method))],) = axes.step(
                     times, objectives, "o-", where="post", color=ink, ms=4, markevery=[-1]
                 )
                 axes.step(times, bounds, ":", where="post", color=ink)
@@ -106,7 +110,7 @@ def _profile(comparison: Comparison) -> "Figure":
         for place, (method, own) in enumerate(by_method(runs).items()):
             factors = sorted(ratios[run] for run in own if run in ratios)
             shares = [100 * count / len(own) for count in (*range(len(factors) + 1), len(factors))]
-            (keys[_label(method)],) = axes.step(
+            (keys[_label(comparison.label(method))],) = axes.step(
                 [1, *factors, end], shares, where="post", color=colour(place)
             )
         axes.set(xlabel="Factor of time", ylabel="Share of runs (%)", ylim=(-3, 103))

@@ -11,13 +11,16 @@ from itertools import chain
 from typing import Any
 
 from tandem_mip import __version__
-from tandem_mip.base.text import data_frame, html_table
+from tandem_mip.base.text import data_frame, html_notes, html_table
 from tandem_mip.files.tables.names import counted
+from tandem_mip.problems.plant import Problem
 from tandem_mip.study.comparing import scoring, statistics
 from tandem_mip.study.comparing.plan import Plan
+from tandem_mip.study.plugins.resolving import is_plugin
 from tandem_mip.study.running.journal import Journal
 from tandem_mip.study.running.pools import run_locally, run_on_dask
-from tandem_mip.study.running.task import RUN_FORMAT
+from tandem_mip.study.running.sampling import random_objective
+from tandem_mip.study.running.task import RUN_FORMAT, Record
 
 MOST_TRACED = 6
 LIBRARIES = ("numpy", "numba", "scipy", "highspy", "pyomo", "pyscipopt", "pulp")
@@ -28,7 +31,8 @@ class Comparison:
     """`runs` has a named tuple for each run, and `references` one for each instance.
 
     `exact` has the exact methods' sizes, with and without a warm start. `traces` holds, for the
-    largest instances, the moments of each method's first run.
+    largest instances, the moments of each method's first run. `own` names the user's methods, and
+    `labels` has each method's short name in tables.
     """
 
     runs: list[scoring.Row] = field(default_factory=list)
@@ -37,6 +41,12 @@ class Comparison:
     traces: dict[str, dict[str, list[Any]]] = field(default_factory=dict)
     setup: dict[str, str] = field(default_factory=dict)
     interrupted: bool = False
+    own: list[str] = field(default_factory=list)
+    labels: dict[str, str] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+
+    def label(self, method: str) -> str:
+        return self.labels.get(method, method)
 
     @cached_property
     def summary(self) -> list[dict[str, Any]]:
@@ -58,6 +68,8 @@ class Comparison:
             "exact": self.exact,
             "runs": [run._asdict() for run in self.runs],
             "setup": self.setup,
+            "labels": self.labels,
+            "notes": self.notes,
         }
 
     def to_frame(self) -> Any:
@@ -74,9 +86,10 @@ class Comparison:
 
         rows = [
             {key.replace("_pct", " %").replace("_", " "): shown(v) for key, v in line.items()}
+            | {"method": self.label(line["method"])}
             for line in self.summary
         ]
-        return html_table(rows, repr(self))
+        return html_table(rows, repr(self)) + html_notes(self.notes)
 
 
 def conduct(
@@ -107,7 +120,8 @@ def conduct(
 
 
 def _gather(plan: Plan, journal: Journal) -> Comparison:
-    comparison = Comparison()
+    users = [method.name for method in plan.methods if is_plugin(method)]
+    comparison = Comparison(own=users, labels=plan.labels, notes=plan.notes)
     by_size = sorted(plan.problems, key=lambda problem: len(problem.stations))
     traced = {problem.name for problem in by_size[-MOST_TRACED:]}
     for problem in plan.problems:
@@ -115,7 +129,8 @@ def _gather(plan: Plan, journal: Journal) -> Comparison:
         own = [journal[key]] if key in journal else []
         exact = list(scoring.exact_rows(plan, problem, journal))
         records = chain(own, exact, scoring.records_of(plan, problem, journal))
-        reference = scoring.reference_of(problem, records)
+        by_chance = _random_objective(problem, own[0]) if own else None
+        reference = scoring.reference_of(problem, records, by_chance)
         comparison.references.append(reference)
         comparison.exact += exact
         for record in scoring.records_of(plan, problem, journal):
@@ -126,9 +141,16 @@ def _gather(plan: Plan, journal: Journal) -> Comparison:
     return comparison
 
 
+def _random_objective(problem: Problem, reference: Record) -> float | None:
+    """An older run file, or a reference that failed, does not have it."""
+    saved: float | None = reference.get("random_objective")
+    return saved if "random_objective" in reference else random_objective(problem)
+
+
 def _setup(plan: Plan, workers: str) -> Iterator[tuple[str, str]]:
     settings = plan.settings
-    yield "Methods", ", ".join(method.name for method in plan.methods)
+    labelled = ((plan.labels[method.name], method.name) for method in plan.methods)
+    yield "Methods", ", ".join(" = ".join(dict.fromkeys(names)) for names in labelled)
     yield "Seeds", f"{settings.seed} to {settings.seed + plan.seeds - 1}"
     yield "Time limit", f"{settings.time_limit:g} s a run, {plan.reference_time:g} s a reference"
     yield "Solver", settings.solver or "each model's default"

@@ -4,13 +4,14 @@ import hashlib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import product
 
 from tandem_mip import __version__
 from tandem_mip.engine.methods import METHODS, Method
 from tandem_mip.engine.run import Settings
 from tandem_mip.files.instances import instance_text
 from tandem_mip.problems.plant import Problem
-from tandem_mip.study.plugins.resolving import fingerprint
+from tandem_mip.study.plugins.resolving import fingerprint, short_label
 from tandem_mip.study.running.task import Task
 
 
@@ -32,13 +33,26 @@ class Plan:
     def _fingerprints(self) -> dict[str, str]:
         return {method.name: fingerprint(method) for method in self.methods}
 
+    @cached_property
+    def labels(self) -> dict[str, str]:
+        """A short name for each method. Those that need none keep theirs."""
+        methods = sorted(self.methods, key=lambda method: short_label(method) != method.name)
+        labels = distinct([short_label(method) for method in methods])
+        return {method.name: label for method, label in zip(methods, labels, strict=True)}
+
+    @cached_property
+    def notes(self) -> list[str]:
+        pairs = product(self.methods, self.problems)
+        notes = (note for method, problem in pairs for note in method.objective_notes(problem))
+        return list(dict.fromkeys(notes))
+
     def methods_for(self, problem: Problem) -> list[Method]:
         return [method for method in self.methods if problem.kind in method.problems]
 
     def reference(self, problem: Problem) -> Task:
         settings = Settings(self.reference_time, threads=self.settings.threads)
         key = _digest(f"{self._digests[problem.name]} {__version__} reference {settings}")
-        return Task(problem, METHODS["auto"], settings, key)
+        return Task(problem, METHODS["auto"], settings, key, is_reference=True)
 
     def runs(self, problem: Problem, method: Method) -> Iterator[Task]:
         for offset in range(self.seeds):

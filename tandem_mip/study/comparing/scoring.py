@@ -14,7 +14,10 @@ SAME = 1e-9
 
 
 class Reference(NamedTuple):
-    """`kind` is optimal, best-known, infeasible, or none if nothing was found or proven."""
+    """`kind` is optimal, best-known, infeasible, or none if nothing was found or proven.
+
+    `random_deviation_pct` is the mean deviation of feasible random designs.
+    """
 
     instance: str
     problem: str
@@ -23,6 +26,7 @@ class Reference(NamedTuple):
     objective: float | None
     kind: str
     bound: float | None
+    random_deviation_pct: float | None = None
 
     @property
     def has_design(self) -> bool:
@@ -30,7 +34,11 @@ class Reference(NamedTuple):
 
 
 class Row(NamedTuple):
-    """A line of runs.csv."""
+    """A line of runs.csv.
+
+    `deviation_at_most_pct` is measured from the lower bound. `covered_pct` is how much of the way
+    from a random design to the reference the run has come.
+    """
 
     instance: str
     method: str
@@ -45,6 +53,9 @@ class Row(NamedTuple):
     seconds: float
     seconds_to_reference: float | None
     cause: str
+    deviation_at_most_pct: float | None = None
+    random_deviation_pct: float | None = None
+    covered_pct: float | None = None
 
 
 def records_of(plan: Plan, problem: Problem, journal: Journal) -> Iterator[Record]:
@@ -52,7 +63,9 @@ def records_of(plan: Plan, problem: Problem, journal: Journal) -> Iterator[Recor
         yield from (journal[task.key] for task in plan.runs(problem, method) if task.key in journal)
 
 
-def reference_of(problem: Problem, records: Iterable[Record]) -> Reference:
+def reference_of(
+    problem: Problem, records: Iterable[Record], random_objective: float | None
+) -> Reference:
     """The best design of any run, against the best bound that this design does not disprove."""
     best, bounds, infeasible = None, {0.0}, False
     for record in records:
@@ -67,7 +80,8 @@ def reference_of(problem: Problem, records: Iterable[Record]) -> Reference:
         )
     bound = min(best, max(each for each in bounds if each <= best * (1 + RELATIVE_GAP)))
     proven = best - bound <= RELATIVE_GAP * best
-    return Reference(*facts, best, "optimal" if proven else "best-known", bound)
+    kind = "optimal" if proven else "best-known"
+    return Reference(*facts, best, kind, bound, deviation(random_objective, best))
 
 
 def deviation(objective: float | None, reference: float | None) -> float | None:
@@ -81,6 +95,7 @@ def deviation(objective: float | None, reference: float | None) -> float | None:
 
 def row_of(record: Record, reference: Reference) -> Row:
     off = deviation(record["objective"], reference.objective)
+    proven, by_chance = reference.kind == "optimal", reference.random_deviation_pct
     arrivals = (seconds for seconds, found, _ in record["trace"] if found == record["objective"])
     return Row(
         instance=reference.instance,
@@ -92,6 +107,9 @@ def row_of(record: Record, reference: Reference) -> Row:
         seconds=record["seconds"],
         seconds_to_reference=next(arrivals, None) if off == 0 else None,
         cause=record["cause"],
+        deviation_at_most_pct=off if proven else deviation(record["objective"], reference.bound),
+        random_deviation_pct=by_chance,
+        covered_pct=100 * (1 - off / by_chance) if by_chance and off is not None else None,
     )
 
 

@@ -36,6 +36,7 @@ def summary(rows: Sequence[Row]) -> list[dict[str, Any]]:
         possible = [run for run in runs if run.reference_kind != "infeasible"]
         proven = [run for run in runs if run.reference_kind == "optimal"]
         deviations = [run.deviation_pct for run in runs if run.deviation_pct is not None]
+        highs = [run.deviation_at_most_pct for run in runs if run.deviation_pct is not None]
         lines.append(
             {
                 "method": method,
@@ -49,6 +50,8 @@ def summary(rows: Sequence[Row]) -> list[dict[str, Any]]:
                 "mean_seconds": mean(run.seconds for run in runs),
                 "seconds_to_optimum": mean(run.seconds_to_reference for run in proven),
                 "mean_rank": ranks.get(method),
+                "mean_deviation_at_most_pct": None if None in highs else mean(highs),
+                "covered_pct": mean(run.covered_pct for run in runs),
             }
         )
     return lines
@@ -84,15 +87,19 @@ def mean_ranks(scores: Scores) -> dict[str, float]:
 
 
 def paired_tests(scores: Scores) -> list[dict[str, Any]]:
-    """Wilcoxon's two-sided signed-rank test for each two methods, with Holm's correction."""
+    """Wilcoxon's two-sided signed-rank test for each two methods, with Holm's correction.
+
+    The method `ahead` has the larger sum of ranks, which need not be the one with more wins.
+    """
     tests: list[dict[str, Any]] = []
     for first, second in combinations(scores, 2):
         shared = [instance for instance in scores[first] if instance in scores[second]]
         differences = np.array([scores[first][each] - scores[second][each] for each in shared])
         if len(shared) >= FEWEST_INSTANCES:
-            from scipy.stats import wilcoxon
+            from scipy.stats import rankdata, wilcoxon
 
             unequal = differences[differences != 0]
+            lead = -(np.sign(unequal) * rankdata(abs(unequal))).sum()
             tests.append(
                 {
                     "first": first,
@@ -101,6 +108,7 @@ def paired_tests(scores: Scores) -> list[dict[str, Any]]:
                     "first_wins": int((differences < 0).sum()),
                     "second_wins": int((differences > 0).sum()),
                     "p": float(wilcoxon(unequal).pvalue) if len(unequal) else 1.0,
+                    "ahead": None if lead == 0 else first if lead > 0 else second,
                 }
             )
     corrected = -math.inf

@@ -1,31 +1,29 @@
-"""An outside program as a method. It reads instance JSON and prints a design. No shell runs."""
+"""An outside program as a method. It reads instance JSON and prints designs. No shell runs."""
 
 import hashlib
-import json
 import os
 import re
 import shlex
 import shutil
-import signal
 import subprocess
-import sys
 import tempfile
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Self
+from typing import Self
 
 from tandem_mip.base.errors import InputError
 from tandem_mip.engine.run import Run
-from tandem_mip.files.designs.by_name import read_design
 from tandem_mip.files.instances import instance_text
 from tandem_mip.problems.plant import Problem
 from tandem_mip.study.plugins.functions import PluginError
+from tandem_mip.study.plugins.output import Output, tail
+from tandem_mip.study.plugins.processes import ProcessTree
 
 POLL_SECONDS = 0.02
 SECONDS_OVER_LIMIT = 0.5
-LONGEST_OUTPUT = 2**20
-MOST_JSON_STARTS = 3000
+# A program in Python then prints any station's name, and each line at once.
+_PYTHON_OUTPUT = {"PYTHONIOENCODING": "utf-8", "PYTHONUNBUFFERED": "1"}
 
 
 @dataclass(frozen=True)
@@ -56,70 +54,61 @@ class Command:
                     digest.update((self.folder / name).read_bytes())
         return digest.hexdigest()
 
+    @property
+    def label(self) -> str:
+        """The script that the command runs, or else its program."""
+        files = (word for word in self.words[1:] if os.path.isfile(self.folder / word))  # noqa: PTH113
+        return Path(next(files, self.words[0])).stem
+
     def __call__(self, problem: Problem, run: Run) -> None:
         with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
             instance, out, errors = (Path(scratch) / name for name in ("in.json", "out", "errors"))
             instance.write_text(instance_text(problem), encoding="utf-8")
-            code = self._run(instance, out, errors, run)
-            if code is None and run.interrupted:
-                return
-            if code is None:
-                raise PluginError("The command hung: it was stopped at the time limit.")
+            output = Output(out, run)
+            code = _follow(self._start(instance, out, errors, run), output, run)
             if code:
-                last_words = " ".join(_tail(errors).split())[-300:]
+                last_words = " ".join(tail(errors).decode(errors="replace").split())[-300:]
                 raise PluginError(f"The command exited with code {code}. {last_words}".strip())
-            printed = _tail(out)
-        try:
-            run.submit(read_design(problem, _design_in(printed)))
-        except InputError as error:
-            raise PluginError(f"The command printed a broken design. {error}") from None
+            try:
+                output.read_end()
+            except InputError as error:
+                if code is not None:
+                    raise PluginError(f"The command printed a broken design. {error}") from None
+                if not run.interrupted:
+                    raise PluginError(
+                        "The command hung: it was stopped at the time limit, with no design "
+                        "printed. A program that prints as it goes must flush each line."
+                    ) from None
 
-    def _run(self, instance: Path, out: Path, errors: Path, run: Run) -> int | None:
-        """The exit code, or None if the command had to be stopped."""
+    def _start(self, instance: Path, out: Path, errors: Path, run: Run) -> ProcessTree:
         values = {"instance": instance, "seed": run.settings.seed, "time_limit": run.remaining}
         pattern = r"\{(instance|seed|time_limit)\}"
         words = [re.sub(pattern, lambda m: str(values[m[1]]), word) for word in self.words]
+        # By itself, Windows looks in other folders than `which` does, and finds no .bat or .cmd.
+        if found := shutil.which(words[0]):
+            words[0] = str(Path(found).absolute())
         with instance.open("rb") as given, out.open("wb") as printed, errors.open("wb") as noise:
             try:
-                process = subprocess.Popen(
+                return ProcessTree(
                     words,
                     stdin=given,
                     stdout=printed,
                     stderr=noise,
                     cwd=self.folder if self.folder.is_dir() else None,
-                    start_new_session=True,
+                    env=dict(os.environ) | _PYTHON_OUTPUT,
                 )
             except OSError as error:
                 raise PluginError(f"The command did not start: {error}.") from None
-        try:
-            give_up = run.settings.time_limit + SECONDS_OVER_LIMIT
-            while run.elapsed < give_up and not run.interrupted:
-                with suppress(subprocess.TimeoutExpired):
-                    return process.wait(POLL_SECONDS)
-            return None
-        finally:
-            kill_tree(process)
 
 
-def kill_tree(process: "subprocess.Popen[bytes]") -> None:
-    """End a process that leads its own session, and where possible whatever it started."""
-    if sys.platform != "win32":
-        with suppress(OSError):
-            os.killpg(process.pid, signal.SIGKILL)
-    process.kill()
-    process.wait()
-
-
-def _tail(path: Path) -> str:
-    with path.open("rb") as stream:
-        stream.seek(max(0, path.stat().st_size - LONGEST_OUTPUT))
-        return stream.read().decode("utf-8-sig", errors="replace")
-
-
-def _design_in(printed: str) -> Any:
-    """The JSON that the output ends with, since a program such as MATLAB first prints a banner."""
-    starts = [match.start(1) for match in re.finditer(r"^[ \t]*([\[{])", printed, re.MULTILINE)]
-    for start in reversed(starts[-MOST_JSON_STARTS:]):
-        with suppress(ValueError, RecursionError):
-            return json.loads(printed[start:])
-    raise InputError(f"Its output does not end with a JSON list or object: {printed[-80:]!r}.")
+def _follow(process: ProcessTree, output: Output, run: Run) -> int | None:
+    """The exit code, or None if the command had to be stopped."""
+    code, give_up = None, run.settings.time_limit + SECONDS_OVER_LIMIT
+    try:
+        while code is None and run.elapsed < give_up and not run.interrupted:
+            with suppress(subprocess.TimeoutExpired):
+                code = process.wait(POLL_SECONDS)
+            output.read_lines(give_up)
+        return code
+    finally:
+        process.kill_tree()

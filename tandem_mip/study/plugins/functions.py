@@ -1,4 +1,7 @@
-"""A Python function as a method: `search(problem, rng, time_limit)`, or `build(problem)`."""
+"""A Python function as a method: `search(problem, rng, time_limit)`, or `build(problem)`.
+
+A search returns one design, or is a generator of designs.
+"""
 
 import ast
 import hashlib
@@ -6,9 +9,10 @@ import inspect
 import random
 import sys
 import traceback
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Generator, Iterator
+from contextlib import closing, contextmanager, suppress
 from importlib import import_module
+from numbers import Number
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -62,21 +66,57 @@ class Function:
         np.random.seed(run.settings.seed % 2**32)
         is_formulation = _takes_the_problem_alone(function)
         given = (own,) if is_formulation else (own, run.rng, run.remaining)
-        try:
+        with _as_users_code():
             answer = function(*given, **self.arguments)
-        except BaseException as error:
-            raise PluginError(f"The function {describe(error)}") from error
+        if inspect.isgenerator(answer):
+            with closing(_designs_from(answer)) as designs:
+                for design in designs:
+                    _submit(design, run, "yielded")
+                    if run.stopped:
+                        break
+        elif not is_formulation:
+            _submit(answer, run, "returned")
         if _was_altered(own, problem):
             raise PluginError("The function altered the problem's arrays.")
         if is_formulation:
             from tandem_mip.exact.mip.own_model import solve_as_stated
 
             solve_as_stated(answer, problem, run)
-            return
-        try:
-            run.submit(answer)
-        except InputError as error:
-            raise PluginError(f"The function returned a broken design. {error}") from None
+
+
+@contextmanager
+def _as_users_code() -> Iterator[None]:
+    try:
+        yield
+    except BaseException as error:
+        raise PluginError(f"The function {describe(error)}") from error
+
+
+def _designs_from(generator: Generator[Any, Any, Any]) -> Generator[Any, None, None]:
+    """What a generator yields, and then what it returns. One of bare numbers is one design."""
+    try:
+        while True:
+            with _as_users_code():
+                try:
+                    design = next(generator)
+                except StopIteration as end:
+                    last = end.value
+                    break
+                if isinstance(design, Number):
+                    design = [design, *generator]
+            yield design
+    finally:
+        with _as_users_code():
+            generator.close()
+    if last is not None:
+        yield last
+
+
+def _submit(design: Any, run: Run, how: str) -> None:
+    try:
+        run.submit(design)
+    except InputError as error:
+        raise PluginError(f"The function {how} a broken design. {error}") from None
 
 
 class ScriptFunction(Function):
@@ -97,6 +137,13 @@ class ScriptFunction(Function):
         pairs = (setting.split("=", 1) for setting in settings.split(":")[1:])
         self.arguments = {key: _literal(text) for key, text in pairs}
         self._digest = hashlib.sha256(_with_neighbours(self._path, set())).hexdigest()
+
+    @property
+    def label(self) -> str:
+        """The file's name, with the function's unless it is the usual one, and the arguments."""
+        function = [self._name] * (self._name not in ("search", "build"))
+        settings = (f"{key}={value}" for key, value in self.arguments.items())
+        return ":".join([self._path.stem, *function, *settings])
 
     def digest(self) -> str:
         return self._digest
@@ -122,6 +169,7 @@ def describe(error: BaseException) -> str:
         return f"exited with code {error.code}."
     frames = traceback.extract_tb(error.__traceback__)
     own = [frame for frame in frames if _PACKAGE not in Path(frame.filename).parents]
+    own = [frame for frame in own if Path(frame.filename).name != "contextlib.py"]
     own = [frame for frame in own if frame.filename == own[0].filename]
     place = f" at {Path(own[-1].filename).name}, line {own[-1].lineno}" if own else ""
     return f"raised {type(error).__name__}{place}: {error!s:.300}"

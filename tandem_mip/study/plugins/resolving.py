@@ -37,6 +37,14 @@ def is_plugin(method: Method) -> bool:
     return isinstance(method.target, Function | Command)
 
 
+def short_label(method: Method) -> str:
+    """A name for tables, in place of a plug-in's path or command line."""
+    is_long = method.name.startswith(COMMAND_PREFIX) or _SCRIPT.fullmatch(method.name)
+    if is_long and isinstance(method.target, ScriptFunction | Command):
+        return method.target.label
+    return method.name
+
+
 def load_plugin(method: Method) -> None:
     """Run a plug-in's file, and import Pyomo for a formulation, before the clock starts."""
     if isinstance(method.target, Function):

@@ -2,6 +2,7 @@
 
 import _thread
 import faulthandler
+import io
 import os
 import pickle
 import queue
@@ -17,6 +18,7 @@ from tandem_mip.base.errors import InputError
 from tandem_mip.engine.execute import execute, wait_for_methods
 from tandem_mip.study.plugins.functions import describe
 from tandem_mip.study.plugins.resolving import is_plugin, load_plugin
+from tandem_mip.study.running.sampling import random_objective
 from tandem_mip.study.running.task import Record, Task, failure, record_of
 
 SECONDS_TO_LOAD = 30.0
@@ -51,6 +53,9 @@ def serve() -> None:
     # Whatever a user's code reads or prints must not touch the conversation.
     for stream in (0, 1, 2):
         os.dup2(os.open(os.devnull, os.O_RDWR), stream)
+    for text in (sys.stdout, sys.stderr):
+        if isinstance(text, io.TextIOWrapper):
+            text.reconfigure(errors="backslashreplace")  # A code page has no Δ.
     inbox: queue.SimpleQueue[bytes] = queue.SimpleQueue()
     sys.path[:] = pickle.load(requests)
     threading.Thread(target=_listen, args=(requests, inbox), daemon=True).start()
@@ -88,7 +93,11 @@ def _run(task: Task, fuse: _Fuse, warm: set[tuple[str, str]]) -> Record:
             execute(problem, method, replace(task.settings, time_limit=WARM_UP_SECONDS))
             wait_for_methods()  # Pyomo is not safe on two threads.
         began = stopwatch.now()
-        return record_of(task, execute(problem, method, task.settings))
+        record = record_of(task, execute(problem, method, task.settings))
+        if task.is_reference:
+            none_exists = record["status"] == "infeasible"
+            record["random_objective"] = None if none_exists else random_objective(problem)
+        return record
     except Exception as error:
         cause = str(error) if isinstance(error, InputError) else f"It {describe(error)}"
         return failure(task, cause, stopwatch.now() - began)

@@ -19,12 +19,13 @@ Record = dict[str, Any]
 
 @dataclass(frozen=True)
 class Task:
-    """`key` is the same exactly when the run would be."""
+    """`key` is the same exactly when the run would be. A reference also draws random designs."""
 
     problem: Problem
     method: Method
     settings: Settings
     key: str = ""
+    is_reference: bool = False
 
 
 def failure(task: Task, cause: str, seconds: float) -> Record:

@@ -14,7 +14,7 @@ from pathlib import Path
 
 import cloudpickle
 
-from tandem_mip.study.plugins.commands import kill_tree
+from tandem_mip.study.plugins.processes import ProcessTree
 from tandem_mip.study.running.task import HUNG, Record, Task, failure
 
 SECONDS_TO_LEAVE = 0.5
@@ -25,7 +25,7 @@ class Worker:
     """Runs one task at a time. The process starts on demand, and is replaced when it is spoilt."""
 
     def __init__(self) -> None:
-        self._process: subprocess.Popen[bytes] | None = None
+        self._process: ProcessTree | None = None
 
     def run(self, task: Task) -> Record:
         began, message = time.perf_counter(), cloudpickle.dumps(task)
@@ -46,18 +46,15 @@ class Worker:
             self.close()
         return reply
 
-    def _start(self) -> "subprocess.Popen[bytes]":
+    def _start(self) -> ProcessTree:
         self.close()
         home = str(Path(__file__).parents[3])
         boot = f"import runpy, sys; sys.path.append({home!r}); runpy.run_module"
-        self._process = process = subprocess.Popen(
+        self._process = process = ProcessTree(
             [sys.executable, "-P", "-c", f"{boot}('{__package__}.child', run_name='__main__')"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env=_ONE_THREAD | dict(os.environ),
-            # Ctrl-C is for the parent to act on.
-            start_new_session=True,
-            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
         assert process.stdin
         pickle.dump(sys.path, process.stdin)
@@ -70,5 +67,5 @@ class Worker:
                 process.stdin.close()
             with suppress(subprocess.TimeoutExpired):
                 process.wait(SECONDS_TO_LEAVE)
-            kill_tree(process)
+            process.kill_tree()
             process.stdout.close()

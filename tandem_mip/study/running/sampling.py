@@ -1,0 +1,61 @@
+"""How good a design is by chance: the yardstick for a deviation."""
+
+from statistics import fmean
+
+import numpy as np
+
+from tandem_mip.base import stopwatch
+from tandem_mip.base.errors import InputError
+from tandem_mip.problems.design import Design, Score
+from tandem_mip.problems.plant import Problem, together_groups
+
+WANTED = 100
+# Each draw places every station, so a larger plant gets fewer.
+PLACEMENTS, FEWEST_DRAWS = 20_000, 20
+# Reached only where one score takes long, as with a dozen vehicles to choose.
+LONGEST_SECONDS = 20.0
+
+
+def random_objective(problem: Problem) -> float | None:
+    """The mean objective of the feasible designs among seeded random ones, if there are any."""
+    count, (least, most) = len(problem.stations), problem.size_range
+    if least > most:
+        return None
+    rng, found = np.random.default_rng(0), list[float]()
+    groups = together_groups(count, problem.together_indices)
+    deadline = stopwatch.now() + LONGEST_SECONDS
+    for draw in range(max(FEWEST_DRAWS, PLACEMENTS // count)):
+        # Tight rules need even loops, and some rules need uneven ones.
+        fill = count if draw % 2 else least
+        loops = _dealt(np.bincount(groups).tolist(), problem.loops, fill, most, rng)
+        found += [score.objective for score in _feasible(problem, np.array(loops)[groups].tolist())]
+        if len(found) == WANTED or stopwatch.now() > deadline:
+            break
+    return fmean(found) if found else None
+
+
+def _dealt(
+    groups: list[int], loops: int, fill: int, most: int, rng: np.random.Generator
+) -> list[int]:
+    """A loop for each group of these sizes: the smallest until all hold `fill`, then any."""
+    sizes, chosen = [0] * loops, [0] * len(groups)
+    order = sorted(rng.permutation(len(groups)).tolist(), key=lambda group: -groups[group])
+    for group, draw in zip(order, rng.random(len(groups)).tolist(), strict=True):
+        smallest = min(sizes)
+        fullest = smallest if smallest < fill else max(smallest, most - groups[group])
+        open_loops = [loop for loop, size in enumerate(sizes) if size <= fullest]
+        chosen[group] = open_loops[int(draw * len(open_loops))]
+        sizes[chosen[group]] += groups[group]
+    return chosen
+
+
+def _feasible(problem: Problem, labels: list[int]) -> list[Score]:
+    """The design's score, or nothing if it breaks a rule."""
+    try:
+        scores = [problem.score(labels)]
+    except InputError:  # Too many loops for the referee to choose vehicles: they get one type.
+        types = range(len(getattr(problem, "vehicles", ())))
+        fleets = ([each] * problem.loops for each in types)
+        scores = [problem.score(Design.from_assignment(labels, fleet)) for fleet in fleets]
+    feasible = (score for score in scores if score.feasible)
+    return sorted(feasible, key=lambda score: score.objective)[:1]
