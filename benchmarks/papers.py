@@ -59,6 +59,14 @@ def tabu_search(compare):
         lacking = sum(each.design is None for each in results.values())
         print(f"  of {len(results)} baselines, {crossing} cross and {lacking} have no design")
         print(f"  ots: {deviations(runs)}")
+        valid = [(results[run.instance].objective, run) for run in runs if run.seed == 0]
+        ends = [
+            (change(found, run.reference), change(found, run.reference_bound))
+            for found, run in valid
+            if found and run.reference_bound
+        ]
+        low, high = map(mean, zip(*ends, strict=True))
+        print(f"  the {len(ends)} baselines that do not cross: mean {low:.2f}% to {high:.2f}%")
 
 
 def memetic(compare):

@@ -26,20 +26,24 @@ def conclusion(comparison: Comparison) -> list[str]:
     if comparison.interrupted:
         lines.append("The study was interrupted: only the runs that finished are here.")
     own = [line for line in comparison.summary if line["method"] in comparison.own]
-    lines += [" ".join(_account(comparison, line)) for line in own]
+    lines += [
+        " ".join(_account(comparison, line, comparison.label(line["method"]))) for line in own
+    ]
     ranked = [line for line in comparison.summary if line["mean_deviation_pct"] is not None]
     best = min((line["mean_rank"] for line in ranked), default=None)
     if leaders := [line for line in ranked if line["mean_rank"] == best]:
         first, *tied = (comparison.label(line["method"]) for line in leaders)
         place = f"{first} ranks first{', tied with ' * bool(tied)}{', '.join(tied)}."
         said = [place] * (len(comparison.summary) > 1)
-        said += [] if leaders[0] in own else _account(comparison, leaders[0])
+        said += (
+            [] if leaders[0] in own else _account(comparison, leaders[0], "It" if said else first)
+        )
         lines += [" ".join(said)] * bool(said)
     return [*lines, *_caveats(comparison), *comparison.notes]
 
 
-def _account(comparison: Comparison, line: Figures) -> Iterator[str]:
-    name, runs = comparison.label(line["method"]), comparison.runs
+def _account(comparison: Comparison, line: Figures, name: str) -> Iterator[str]:
+    runs = comparison.runs
     own = [run for run in runs if run.method == line["method"] and run.reference is not None]
     if line["mean_deviation_pct"] is None:
         feasible = sum(run.objective is not None for run in own)

@@ -18,7 +18,10 @@ def test_model_ii_as_printed_is_caught_on_a_tiny_instance(cli, tmp_path):
     assert (math.inf if optimum is None else optimum) == brute_force(problem)
 
 
-@pytest.mark.parametrize("method", ["model-ii", str(ROOT / "models" / "my_formulation.py")])
+@pytest.mark.parametrize(
+    "method",
+    [pytest.param("model-ii", marks=pytest.mark.slow), str(ROOT / "models" / "my_formulation.py")],
+)
 def test_a_right_formulation_passes(method):
     outcome = tm.falsify(method, time_limit=2)
     assert not outcome.found and outcome.tried > 1
@@ -33,6 +36,7 @@ def test_a_formulation_does_not_pay_for_the_imports():
     assert not tm.falsify(build, time_limit=0.01).found
 
 
+@pytest.mark.slow
 def test_a_model_that_forgets_a_rule_is_caught():
     def build(problem):
         return tm.build_model(problem.replace(max_size=None))

@@ -12,6 +12,7 @@ import traceback
 from collections.abc import Callable, Generator, Iterator
 from contextlib import closing, contextmanager, suppress
 from importlib import import_module
+from itertools import islice
 from numbers import Number
 from pathlib import Path
 from types import ModuleType
@@ -22,7 +23,7 @@ import numpy as np
 from tandem_mip.base.errors import InputError, unknown
 from tandem_mip.engine.run import Run
 from tandem_mip.files.limits import read_bytes
-from tandem_mip.problems.plant import Problem
+from tandem_mip.problems.plant import MAX_STATIONS, Problem
 
 _PACKAGE = Path(__file__).parents[2]
 
@@ -103,7 +104,7 @@ def _designs_from(generator: Generator[Any, Any, Any]) -> Generator[Any, None, N
                     last = end.value
                     break
                 if isinstance(design, Number):
-                    design = [design, *generator]
+                    design = [design, *islice(generator, MAX_STATIONS)]
             yield design
     finally:
         with _as_users_code():

@@ -94,6 +94,7 @@ def test_each_kind_of_problem_and_reference():
     assert above.objective > 0 and above.deviation_pct is None
 
 
+@pytest.mark.slow
 def test_exact_methods_show_their_size_with_and_without_a_warm_start():
     study = tm.compare("P02", ["compact", "model-ii:solver=cbc", "branch-and-price"], seeds=1)
     assert [line["warm_start"] for line in study.exact] == [True, False] * 3

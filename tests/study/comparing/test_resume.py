@@ -32,7 +32,7 @@ def outcomes(study):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="it sends POSIX signals")
-@pytest.mark.parametrize("name", ["SIGINT", "SIGKILL"])
+@pytest.mark.parametrize("name", ["SIGINT", pytest.param("SIGKILL", marks=pytest.mark.slow)])
 def test_a_stopped_study_resumes_and_repeats_nothing(cli, tmp_path, name):
     arguments = ["compare", "P01", "--eta", "0", "1", "--seeds", "20", "--workers", "1"]
     arguments += ["--methods", f"{PLUGINS}:dealt:pause=0.05", "--out", str(tmp_path)]
@@ -48,6 +48,7 @@ def test_a_stopped_study_resumes_and_repeats_nothing(cli, tmp_path, name):
     assert len({json.loads(line)["key"] for line in after}) == len(after) == 21
 
 
+@pytest.mark.slow
 def test_only_what_changed_is_run_anew(tmp_path):
     script, out, plant = tmp_path / "mine.py", tmp_path / "out", tm.generate(6)
     shutil.copy(PLUGINS, script)
@@ -78,6 +79,7 @@ def test_a_line_cut_off_by_a_kill_costs_that_run_alone(tmp_path):
         assert journal[last["key"]] == last
 
 
+@pytest.mark.slow
 def test_dask_gives_the_same_results_though_a_worker_is_killed(tmp_path):
     distributed = pytest.importorskip("distributed")
     psutil = pytest.importorskip("psutil")

@@ -49,6 +49,15 @@ def test_a_generator_of_loop_indices_is_still_one_design():
     assert result.objective == brute_force(PLANT)
 
 
+def test_endless_numbers_are_refused():
+    def search(problem, rng, time_limit):
+        while True:
+            yield 1
+
+    with pytest.raises(tm.InputError, match="yielded a broken design"):
+        tm.solve(PLANT, search)
+
+
 def test_the_time_limit_closes_a_generator():
     closed = []
 
