@@ -36,7 +36,7 @@ FEW_PARTNERS, NODES_WITH_FEW_PARTNERS = 4, 600_000
 ILS_EFFORT = 0.015
 # Exact pricing is out of reach above this many stations, and the master LP above the second.
 MOST_STATIONS, MOST_SPARSE_STATIONS = 150, 260
-# Below this many stations the tree soon has the better bound, so it starts alone and gets more time.
+# With fewer stations the tree soon has the better bound, so it starts alone and gets more time.
 MANY_STATIONS, WORK_BEFORE_SEMIDEFINITE = 110, 4_000_000
 # The tree's work for each unit of the semidefinite bound's, while that rises quickly or slowly.
 QUICK_RISE, QUICK_WAIT = 0.02, 0.3
