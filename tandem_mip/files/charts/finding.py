@@ -5,13 +5,13 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from tandem_mip.base.array_types import Bools
-from tandem_mip.files.charts.blocks import block_grid, paired_grid, whole_grid
 from tandem_mip.files.charts.chart import Table
-from tandem_mip.files.charts.grids import labelled_grid
-from tandem_mip.files.charts.lists import headed_list, plain_list
-from tandem_mip.files.charts.matrices import matrix_table
-from tandem_mip.files.charts.operations import operation_rows
-from tandem_mip.files.charts.routings import headed_routings, plain_routes, plain_steps
+from tandem_mip.files.charts.matrix.blocks import block_grid, paired_grid, whole_grid
+from tandem_mip.files.charts.matrix.grids import labelled_grid
+from tandem_mip.files.charts.matrix.matrices import matrix_table
+from tandem_mip.files.charts.records.lists import headed_list, plain_list
+from tandem_mip.files.charts.records.operations import operation_rows
+from tandem_mip.files.charts.records.routings import headed_routings, plain_routes, plain_steps
 from tandem_mip.files.reading import Reading
 from tandem_mip.files.sheets.cells import TEXT
 from tandem_mip.files.sheets.sheet import Sheet

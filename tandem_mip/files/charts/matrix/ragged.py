@@ -3,8 +3,8 @@
 import numpy as np
 
 from tandem_mip.base.array_types import Floats
-from tandem_mip.files.charts.grids import Grid
-from tandem_mip.files.charts.margins import are_sums
+from tandem_mip.files.charts.matrix.grids import Grid
+from tandem_mip.files.charts.matrix.margins import are_sums
 from tandem_mip.files.reading import Reading
 from tandem_mip.files.sheets.cells import BLANK, NUMBER
 from tandem_mip.files.sheets.numbers import read_numbers

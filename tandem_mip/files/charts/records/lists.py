@@ -7,7 +7,7 @@ import numpy as np
 from tandem_mip.base.array_types import Ints
 from tandem_mip.base.errors import InputError
 from tandem_mip.files.charts.chart import Chart, Stations, Table, diagonal_note
-from tandem_mip.files.charts.quantities import (
+from tandem_mip.files.charts.records.quantities import (
     likely_quantities,
     other_measures,
     quantity_column,

@@ -8,11 +8,11 @@ import numpy as np
 
 from tandem_mip.base.array_types import Floats
 from tandem_mip.base.errors import InputError
-from tandem_mip.files.charts.blocks import has_empty_diagonal
 from tandem_mip.files.charts.chart import Chart, Table, diagonal_note
-from tandem_mip.files.charts.grids import Grid
-from tandem_mip.files.charts.margins import Axis, ends_in_totals, station_lines
-from tandem_mip.files.charts.ragged import check_rows
+from tandem_mip.files.charts.matrix.blocks import has_empty_diagonal
+from tandem_mip.files.charts.matrix.grids import Grid
+from tandem_mip.files.charts.matrix.margins import Axis, ends_in_totals, station_lines
+from tandem_mip.files.charts.matrix.ragged import check_rows
 from tandem_mip.files.limits import check_square, check_stations
 from tandem_mip.files.reading import Reading
 from tandem_mip.files.sheets.cells import TEXT, address

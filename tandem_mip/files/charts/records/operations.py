@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from tandem_mip.base.array_types import Floats, Ints
 from tandem_mip.files.charts.chart import Chart, Table, routing_chart
-from tandem_mip.files.charts.quantities import quantity_column, read_quantities
+from tandem_mip.files.charts.records.quantities import quantity_column, read_quantities
 from tandem_mip.files.reading import Reading
 from tandem_mip.files.sheets.cells import BLANK, NUMBER, TEXT, address
 from tandem_mip.files.sheets.numbers import read_numbers

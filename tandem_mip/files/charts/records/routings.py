@@ -7,9 +7,13 @@ import numpy as np
 
 from tandem_mip.base.array_types import Ints
 from tandem_mip.files.charts.chart import Chart, Table, routing_chart
-from tandem_mip.files.charts.quantities import likely_quantities, quantity_column, read_quantities
-from tandem_mip.files.charts.routes import look_like_routes, split_routes
-from tandem_mip.files.charts.steps import (
+from tandem_mip.files.charts.records.quantities import (
+    likely_quantities,
+    quantity_column,
+    read_quantities,
+)
+from tandem_mip.files.charts.records.routes import look_like_routes, split_routes
+from tandem_mip.files.charts.records.steps import (
     has_products,
     numbered_steps,
     recurring_steps,

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from tandem_mip.base.errors import InputError
-from tandem_mip.files.charts.grids import Grid
-from tandem_mip.files.charts.margins import are_sums
+from tandem_mip.files.charts.matrix.grids import Grid
+from tandem_mip.files.charts.matrix.margins import are_sums
 from tandem_mip.files.reading import Reading
 from tandem_mip.files.sheets.cells import BLANK, DASH, NUMBER, TEXT
 from tandem_mip.files.sheets.numbers import read_numbers

@@ -1,0 +1,1 @@
+"""From-to matrices."""
