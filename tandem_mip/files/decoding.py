@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import string
 import unicodedata
 from collections.abc import Collection
 
@@ -18,6 +19,13 @@ _SAMPLE = 200_000
 _WORD = re.compile(r"[A-Za-z\x80-\U0010ffff]+")
 _PUNCTUATION = re.compile("[\xa0\u3000–—‘’“”„«»…•€°×µ·№→（），、：]|(?<=m)[²³]")
 _FEW_ACCENTS = r"(?!.*[^A-Za-z]{4})(?=.*[A-Za-z]|.$)"
+_MIXED_SCRIPTS = re.compile("[a-z][\u0400-\uffff]|[\u0400-\uffff][a-z]")
+# In jamo: no tense first consonant, a vowel, and one of the seven usual final ones or none.
+_NOUN_SYLLABLE = re.compile(
+    "[^\u1101\u1104\u1108\u110a\u110d].[\u11a8\u11ab\u11af\u11b7\u11b8\u11ba\u11bc]?"
+)
+# So many different letters hardly fit a wrong code page by chance.
+_TELLING = 12
 
 # Each code page, and what a word that is not ASCII looks like in it. The first that fits wins.
 # Statistical detectors need running text, and guess badly from a few station names.
@@ -47,13 +55,19 @@ def decode(
         raise InputError(f"{source} is neither text nor an XLSX, XLS or ODS workbook.")
     if (mended := _mended_utf8(data)) is not None:
         return mended, [f"Warning: {source} mixes UTF-8 with cp1252. Check the station names."]
-    guess = _code_page(data, source, names)
+    guess, *rivals = _code_pages(data, source, names)
     text = _strictly(data, guess, source)
-    example = next(iter(_foreign_words(text)), "")
-    return text, [
-        f"{source} is not UTF-8, and was read as {guess}. "
-        f"If '{example}' looks wrong, name the code page with --encoding."
-    ]
+    found = _foreign_words(text)
+    told = f"{source} is not UTF-8, and was read as {guess}"
+    for rival in rivals if len({*"".join(found)} - {*string.ascii_letters}) < _TELLING else ():
+        others = _foreign_words(data[:_SAMPLE].decode(rival, "replace"))
+        for word, other in zip(found, others, strict=False):
+            if word != other and not any(map(_MIXED_SCRIPTS.search, others)):
+                return text, [
+                    f"Warning: {told}. If '{word}' should be '{other}', give --encoding {rival}."
+                ]
+    example = next(iter(found), "")
+    return text, [f"{told}. If '{example}' looks wrong, name the code page with --encoding."]
 
 
 def _strictly(data: bytes, encoding: str, source: str) -> str:
@@ -84,15 +98,20 @@ def _mended_utf8(data: bytes) -> str | None:
     return text.translate(strays)
 
 
-def _code_page(data: bytes, source: str, names: Collection[str]) -> str:
+def _code_pages(data: bytes, source: str, names: Collection[str]) -> list[str]:
+    """The code pages that fit, the likeliest first."""
     texts = {page: data[:_SAMPLE].decode(page, "replace") for page in _CODE_PAGES}
     expected = [unicodedata.normalize("NFC", name) for name in names if not name.isascii()]
     for page, text in texts.items():
         if expected and all(name in text for name in expected[:20]):
-            return page
-    for page, text in texts.items():
-        if all(re.fullmatch(_CODE_PAGES[page], word) for word in _foreign_words(text)):
-            return page
+            return [page]
+    fitting = [
+        page
+        for page, text in texts.items()
+        if all(re.fullmatch(_CODE_PAGES[page], word) for word in _foreign_words(text))
+    ]
+    if fitting:
+        return sorted(fitting, key=lambda page: page == "euc-kr" and _is_odd_korean(texts[page]))
     from charset_normalizer import from_bytes
 
     likely = from_bytes(data[:_SAMPLE]).best()
@@ -100,6 +119,13 @@ def _code_page(data: bytes, source: str, names: Collection[str]) -> str:
         f"{source} is not UTF-8, and its encoding is not clear. Save it as UTF-8, or name the "
         f"code page, as in --encoding {likely.encoding if likely else 'cp1252'}."
     )
+
+
+def _is_odd_korean(text: str) -> bool:
+    """Chinese read as Korean has doubled consonants and endings that nouns seldom have."""
+    syllables = {unicodedata.normalize("NFD", each) for each in re.findall("[가-힣]", text)}
+    odd = [each for each in syllables if not _NOUN_SYLLABLE.fullmatch(each)]
+    return 5 * len(odd) > len(syllables)
 
 
 def _foreign_words(text: str) -> list[str]:

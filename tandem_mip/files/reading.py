@@ -15,8 +15,13 @@ _CHOICES = {
 }
 SEPARATORS = {"tab": "\t", "semicolon": ";", "comma": ",", "bar": "|", "space": " "}
 ROLES = ("from", "to", "quantity", "product", "station", "order")
-# Several columns may together name a product, or be the steps of its route.
-_REPEATABLE = ("product", "station")
+# Several columns may together name a product, be the steps of a route, or give a date and a time.
+_REPEATABLE = ("product", "station", "order")
+_ROLES_OF = {
+    "matrix": {"quantity"},
+    "list": {"from", "to", "station", "quantity", "product"},
+    "routing": {"product", "station", "order", "quantity"},
+}
 _CHARTS_ONLY = ("sheet", "range", "shape", "quantity", "labels", "rows")
 
 
@@ -47,11 +52,11 @@ class Reading:
         for heading in (heading for role, heading in columns if role == "quantity"):
             if options.setdefault("quantity", heading) != heading:
                 raise InputError("Give --quantity or --column quantity=HEADING, not both.")
+        if (shape := options.get("shape")) and (unfit := {*dict(columns)} - _ROLES_OF[shape]):
+            raise InputError(f"A {shape} has no column for '{min(unfit)}'. Leave --shape out.")
+        if {"from", "to"} & {*dict(columns)} and (unfit := {*dict(columns)} - _ROLES_OF["list"]):
+            raise InputError(f"With from and to, each row is a move, and needs no '{min(unfit)}'.")
         return cls(**options, column=tuple(pair for pair in columns if pair[0] != "quantity"))
-
-    def named(self, role: str) -> list[str]:
-        """The headings that --column gives for a role."""
-        return [heading for each, heading in self.column if each == role]
 
     def without_chart(self, source: str) -> list[str]:
         """A warning of the options that find nothing to act on in an instance or an array."""
@@ -77,6 +82,8 @@ def _columns(given: Any) -> list[tuple[str, str]]:
             raise unknown("role of --column", role, ROLES)
         if role in dict(pairs) and role not in _REPEATABLE:
             raise InputError(f"--column names the role '{role}' twice.")
+        if heading in (each for _, each in pairs):
+            raise InputError(f"--column gives '{heading}' two roles.")
         pairs.append((role, heading))
     return pairs
 

@@ -10,6 +10,7 @@ import numpy as np
 from tandem_mip.base.array_types import Floats, Ints
 from tandem_mip.base.text import number
 from tandem_mip.files.limits import check_stations
+from tandem_mip.files.reading import Reading
 from tandem_mip.files.sheets.cells import TEXT, Box
 from tandem_mip.files.sheets.sheet import Sheet
 from tandem_mip.files.tables.names import counted, listed, loose_key, name_key
@@ -24,6 +25,9 @@ class Chart:
     flows: Floats
     box: Box
     notes: Sequence[str]
+    # In a table of records: how often each station is named, and by how many moves or routes.
+    uses: Sequence[int] = ()
+    records: int = 0
 
 
 @dataclass(frozen=True)
@@ -36,15 +40,17 @@ class Table:
     sheet: Sheet
     box: Box
     certain: bool
-    read: Callable[[], Chart]
+    read: Callable[[Reading], Chart]
     heading: str = ""
+    filled: bool = True
 
     @property
     def titles(self) -> list[str]:
         """What may say what the table holds, the nearest first."""
         top, left, _, right = self.box
         above = [
-            " ".join(self.sheet.text(row, column) for column in columns[:5])
+            self.sheet.comments.get(row)
+            or " ".join(self.sheet.text(row, column) for column in columns[:5])
             for row in range(top - 1, max(top - 4, -1), -1)
             if len(columns := self._texts(row, max(left - 1, 0), right)) <= 3
             and not (self.sheet.kinds[row, left : right + 1] > TEXT).any()
@@ -81,6 +87,13 @@ class Stations:
             self.names[index] = spelling
         return index
 
+    @property
+    def uses(self) -> list[int]:
+        counts = [0] * len(self.names)
+        for spelling, index in self._by_spelling.items():
+            counts[index] += self._uses[spelling]
+        return counts
+
     def flows(self, origins: Ints, targets: Ints, amounts: Floats) -> Floats:
         count = len(self.names)
         sums = np.bincount(origins * count + targets, amounts, count * count)
@@ -112,16 +125,25 @@ def _slips(key: str) -> Iterator[str]:
 
 
 def routing_chart(
-    sheet: Sheet, box: Box, routes: list[list[str]], quantities: list[float], notes: list[str]
+    sheet: Sheet,
+    box: Box,
+    routes: list[list[str]],
+    quantities: Floats | list[list[float]],
+    notes: list[str],
 ) -> Chart:
-    """Each product's quantity flows from every step of its route to the next."""
+    """A quantity flows from every step of a route to the next: the route's, or the move's own."""
     stations = Stations(sheet.place)
     visits = [[stations.index(name) for name in route] for route in routes]
     moves = [(*move, product) for product, route in enumerate(visits) for move in pairwise(route)]
     origins, targets, products = np.array(moves, dtype=np.int64).reshape(-1, 3).T
-    flows = stations.flows(origins, targets, np.array(quantities)[products])
+    if isinstance(quantities, list):
+        amounts = np.array([amount for route in quantities for amount in route])
+    else:
+        amounts = quantities[products]
+    flows = stations.flows(origins, targets, amounts)
     notes = notes + stations.notes() + diagonal_note(flows)
-    return Chart(f"table of {counted(len(routes), 'routing')}", stations.names, flows, box, notes)
+    shape = f"table of {counted(len(routes), 'routing')}"
+    return Chart(shape, stations.names, flows, box, notes, stations.uses, len(routes))
 
 
 def diagonal_note(flows: Floats) -> list[str]:

@@ -1,78 +1,141 @@
-"""Which of a file's tables holds the flows, and the account of what was read."""
+"""Which of a file's tables holds the flows."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from tandem_mip.base.errors import InputError
-from tandem_mip.base.text import number
+from tandem_mip.files.charts.account import (
+    FLOWS,
+    OTHER_MEASURE,
+    account,
+    is_like_distances,
+    subject_of,
+)
 from tandem_mip.files.charts.chart import Chart, Table
 from tandem_mip.files.charts.finding import find_tables
+from tandem_mip.files.charts.refusal import nothing_found, senseless
+from tandem_mip.files.charts.sense import nonsense
 from tandem_mip.files.reading import Reading
-from tandem_mip.files.sheets.cells import BLANK, NUMBER, address
 from tandem_mip.files.sheets.sheet import Sheet
-from tandem_mip.files.tables import headings
-from tandem_mip.files.tables.names import counted, listed, name_key
+from tandem_mip.files.tables.names import name_key
 
-_OTHER_MEASURE, _UNTITLED, _FROM_TO, _FLOWS = range(4)
 _MOST_RIVALS = 12
+
+# A table that failed the test of sense, and why.
+Failure = tuple[Table, str]
 
 
 def read_chart(versions: Iterable[list[Sheet]], source: str, reading: Reading) -> Chart:
     """The chart in the first version of a file, as `open_sheets` gives them, that has any."""
-    likeliest: list[Sheet] = []
+    tried: list[Sheet] = []
     for sheets in versions:
-        if tables := [table for sheet in sheets for table in find_tables(sheet, reading)]:
-            table, chart = _choose(tables, source)
+        tables = [table for sheet in sheets for table in find_tables(sheet, reading)]
+        if tried and (row := _first_regular_row(tried[0])) is not None:
+            # The first separator gives a table. Another must split it too, and show headings.
+            if row < sheets[0].height and sheets[0].lengths[row] < 2:
+                continue
+            if (tried[0].separator, sheets[0].separator) != (",", " "):
+                tables = [table for table in tables if table.certain]
+        failures: list[Failure] = []
+        if chosen := _best(tables, source, reading, failures):
+            table, chart = chosen
             if not chart.flows.size:
                 raise InputError(f"{table.sheet.place} has headings at {table.box}, but no flows.")
-            return replace(chart, notes=_account(table, chart, tables, sheets))
-        likeliest = likeliest or sheets
-    raise _nothing_found(likeliest, source, reading)
+            notes = account(table, chart, tables, sheets, reading)
+            notes += [
+                f"Warning: {each.sheet.place}, range {each.box}, was left out, as {cause}."
+                for each, cause in failures
+                if each.certain
+            ]
+            return replace(chart, notes=notes)
+        for table, cause in failures:
+            if table.certain or reading.shape is not None:
+                raise senseless(table, cause, reading, _works)
+        tried += sheets
+    raise nothing_found(tried, source, reading, _works)
 
 
-def _subject(table: Table) -> int:
-    """What the nearest title that says anything says the table holds."""
-    subject = _UNTITLED
-    for title in table.titles:
-        if headings.DISTANCE.occurs_in(title):
-            return _OTHER_MEASURE
-        if headings.FLOW.occurs_in(title) or headings.QUANTITY.occurs_in(title):
-            return _FLOWS
-        if {"time", "times"} & {*headings.words(title)}:
-            return _OTHER_MEASURE
-        if {"from", "to"} <= {*headings.words(title)}:
-            subject = _FROM_TO
-    return subject
+def _first_regular_row(sheet: Sheet) -> int | None:
+    """Where the table starts, if nearly all lines have the same three or more cells."""
+    lengths = sheet.lengths[sheet.lengths > 1]
+    usual = int(np.bincount(lengths, minlength=1).argmax())
+    is_regular = usual > 2 and (lengths == usual).sum() >= max(3, 0.8 * len(lengths))
+    return int((sheet.lengths == usual).argmax()) if is_regular else None
 
 
-def _rank(table: Table) -> tuple[bool, bool, bool, int, int]:
-    subject, (top, left, bottom, right) = _subject(table), table.box
-    size = 0 if table.certain else (bottom - top + 1) * (right - left + 1)
-    return subject != _OTHER_MEASURE, not table.sheet.hidden, table.certain, subject, size
-
-
-def _choose(tables: list[Table], source: str) -> tuple[Table, Chart]:
-    """The best by its titles. Equals must agree, or all but one must look like distances."""
-    best = max(map(_rank, tables))
-    rivals = [table for table in tables if _rank(table) == best]
-    charts = [rivals[0].read()]
+def _works(sheet: Sheet, reading: Reading) -> bool:
+    """Whether a reading gives flows, so that a refusal may suggest its flags."""
     try:
-        charts += [table.read() for table in rivals[1:_MOST_RIVALS]]
+        chosen = _best(find_tables(sheet, reading), sheet.place, reading, [])
     except InputError:
-        raise _undecided(rivals, source) from None
-    pairs = list(zip(rivals, charts, strict=False))
-    if best[3] != _FLOWS:
-        pairs = [pair for pair in pairs if not _is_like_distances(pair[1])] or pairs
-    if len(rivals) > _MOST_RIVALS or not all(_agree(pairs[0][1], chart) for _, chart in pairs[1:]):
-        raise _undecided(rivals, source)
-    return pairs[0]
+        return False
+    return chosen is not None and bool(chosen[1].flows.sum() > chosen[1].flows.trace())
 
 
-def _is_like_distances(chart: Chart) -> bool:
-    flows, count = chart.flows, len(chart.flows)
-    return bool((flows == flows.T).all() and np.count_nonzero(flows) == count * (count - 1))
+def _rank(table: Table) -> tuple[bool, bool, bool, bool, int, int]:
+    subject, (top, left, bottom, right) = subject_of(table), table.box
+    size = 0 if table.certain else (bottom - top + 1) * (right - left + 1)
+    shown = not table.sheet.hidden
+    return subject != OTHER_MEASURE, table.filled, shown, table.certain, subject, size
+
+
+def _best(
+    tables: list[Table], source: str, reading: Reading, failures: list[Failure]
+) -> tuple[Table, Chart] | None:
+    """Of the tables that make sense, the best by its titles. The others join the `failures`."""
+    ranks = list(map(_rank, tables))
+    for best in sorted({*ranks}, reverse=True):
+        rivals = [table for table, rank in zip(tables, ranks, strict=True) if rank == best]
+        if failures and subject_of(rivals[0]) == OTHER_MEASURE:
+            return None
+        if len(rivals) > _MOST_RIVALS:
+            raise _undecided(rivals, source)
+        sound = []
+        for table in rivals:
+            try:
+                verdict = _judged(table, reading)
+            except InputError:
+                if table is rivals[0]:
+                    raise
+                raise _undecided(rivals, source) from None
+            if isinstance(verdict, str):
+                failures.append((table, verdict))
+            else:
+                sound.append((table, verdict))
+        if sound:
+            return _one_of(sound, source)
+    return None
+
+
+def _judged(table: Table, reading: Reading) -> Chart | str:
+    """A table's chart, or why it makes no sense. That comes before any doubt about quantities."""
+    if reading.labels == "yes":
+        return table.read(reading)
+    certain = table.certain or reading.shape is not None
+    try:
+        chart = table.read(reading)
+    except InputError as error:
+        if "--quantity none" in str(error):
+            with suppress(InputError):
+                if cause := nonsense(
+                    table.read(replace(reading, quantity="none")), certain=certain
+                ):
+                    return cause
+        raise
+    return nonsense(chart, certain=certain) or chart
+
+
+def _one_of(equals: list[tuple[Table, Chart]], source: str) -> tuple[Table, Chart]:
+    """Equals must agree, or all but one must look like distances."""
+    likely = equals
+    if subject_of(equals[0][0]) != FLOWS:
+        likely = [pair for pair in equals if not is_like_distances(pair[1])] or equals
+    if not all(_agree(likely[0][1], chart) for _, chart in likely[1:]):
+        raise _undecided([table for table, _ in equals], source)
+    return likely[0]
 
 
 def _agree(one: Chart, other: Chart) -> bool:
@@ -92,53 +155,3 @@ def _undecided(rivals: list[Table], source: str) -> InputError:
     return InputError(
         f"{source} has {len(rivals)} tables that may be the flows. Choose: {', or '.join(choices)}."
     )
-
-
-def _nothing_found(sheets: list[Sheet], source: str, reading: Reading) -> InputError:
-    where = f" in {reading.range}" if reading.range else ""
-    seen = ""
-    for sheet in sheets[:1]:
-        numbers = sheet.kinds == NUMBER
-        rows, columns = (int(numbers.any(axis=axis).sum()) for axis in (1, 0))
-        seen = f" It has numbers in {counted(rows, 'row')} and {counted(columns, 'column')}."
-    return InputError(
-        f"No flows were found{where} in {source}.{seen} A matrix must be square or have station "
-        "names on both axes, a list needs the headings 'from' and 'to', and routings need 'route' "
-        "or 'step 1', 'step 2'. --sheet, --range, --separator and --shape say how to look."
-    )
-
-
-def _account(table: Table, chart: Chart, tables: list[Table], sheets: list[Sheet]) -> list[str]:
-    sheet, flows = table.sheet, chart.flows
-    total = float(flows.sum(where=~np.eye(len(flows), dtype=bool)))
-    named = f" ({listed(chart.stations)})" if chart.stations else ""
-    notes = [
-        f"Read a {chart.shape} from {sheet.place}, range {chart.box}: "
-        f"{counted(len(flows), 'station')}{named}, total flow {number(total)}.",
-        *sheet.notes,
-        *chart.notes,
-    ]
-    if _subject(table) == _OTHER_MEASURE:
-        notes.append(
-            f"Warning: by its title, this table may not hold flows: {listed(table.titles)}."
-        )
-    if not total:
-        notes.append(
-            "Warning: every flow is 0. If they are formulas, recalculate and save the file."
-        )
-    elif (flows == flows.T).all():
-        notes.append("The flows are symmetric, so each pair counts twice: once in each direction.")
-    if others := [str(each.box) for each in tables if each.sheet is sheet and each is not table]:
-        notes.append(f"Left out: other tables at {', '.join(others[:6])} (--range picks one).")
-    outside = sheet.kinds != BLANK
-    for box in [chart.box, *(each.box for each in tables if each.sheet is sheet)]:
-        outside[box.cells] = False
-    if outside.any():
-        first = divmod(int(outside.argmax()), outside.shape[1])
-        notes.append(
-            f"Left out: {counted(int(outside.sum()), 'cell')} outside the range, "
-            f"first {address(*first)} '{sheet.text(*first):.40}'."
-        )
-    if names := [each.name for each in sheets if each is not sheet and each.kinds.any()]:
-        notes.append(f"Left out: the sheets {listed(names)} (--sheet picks one).")
-    return notes

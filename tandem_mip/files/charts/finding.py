@@ -1,17 +1,36 @@
 """Searching sheets for every table that may hold the flows."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from itertools import islice
 
 import numpy as np
 
 from tandem_mip.base.array_types import Bools
 from tandem_mip.files.charts.chart import Table
-from tandem_mip.files.charts.matrix.blocks import block_grid, paired_grid, whole_grid
+from tandem_mip.files.charts.matrix.blocks import (
+    block_grid,
+    one_axis_grid,
+    paired_grid,
+    stacked_grids,
+    whole_grid,
+)
 from tandem_mip.files.charts.matrix.grids import labelled_grid
 from tandem_mip.files.charts.matrix.matrices import matrix_table
+from tandem_mip.files.charts.records.columns import (
+    headed_or_bare,
+    is_inner_row,
+    named_columns,
+    other_subject,
+)
 from tandem_mip.files.charts.records.lists import headed_list, plain_list
 from tandem_mip.files.charts.records.operations import operation_rows
-from tandem_mip.files.charts.records.routings import headed_routings, plain_routes, plain_steps
+from tandem_mip.files.charts.records.routings import (
+    headed_routings,
+    named_routings,
+    plain_routes,
+    plain_steps,
+)
 from tandem_mip.files.reading import Reading
 from tandem_mip.files.sheets.cells import TEXT
 from tandem_mip.files.sheets.sheet import Sheet
@@ -21,17 +40,19 @@ Finder = Callable[[Header, Reading], Table | None]
 
 
 def _labelled_matrix(header: Header, reading: Reading) -> Table | None:
-    return matrix_table(labelled_grid(header, reading), reading, certain=True)
+    return matrix_table(labelled_grid(header, reading), certain=True)
 
 
 def _plain_matrix(header: Header, reading: Reading) -> Table | None:
-    grid = whole_grid(header.sheet) or paired_grid(header, reading) or block_grid(header, reading)
-    return matrix_table(grid, reading, certain=False)
+    grid = whole_grid(header.sheet, reading)
+    for find in (paired_grid, one_axis_grid, block_grid):
+        grid = grid or find(header, reading)
+    return matrix_table(grid, certain=False)
 
 
 def _list(header: Header, reading: Reading) -> Table | None:
     """'From' and 'To' may also stand above the labels of a matrix."""
-    table = headed_list(header, reading)
+    table = None if is_inner_row(header) else headed_list(header, reading)
     if table is not None and reading.shape is None:
         for below in headers(header.sheet, header.row + 1):
             if len(below.columns) > 2 and labelled_grid(below, reading):
@@ -39,33 +60,78 @@ def _list(header: Header, reading: Reading) -> Table | None:
     return table
 
 
+def _routings(header: Header, reading: Reading) -> Table | None:
+    """'Route' may head the name of a route whose operations have a row each."""
+    if is_inner_row(header):
+        return None
+    rows = operation_rows(header, reading)
+    return rows if rows and rows.certain else headed_routings(header, reading)
+
+
 # Headings are believed first. Patterns are then sought in what is left of the sheet.
-_PASSES: list[list[tuple[str, Finder]]] = [
-    [
-        ("matrix", _labelled_matrix),
-        ("list", _list),
-        ("routing", headed_routings),
-        ("routing", operation_rows),
-    ],
-    [
-        ("routing", plain_routes),
-        ("matrix", _plain_matrix),
-        ("list", plain_list),
-        ("routing", plain_steps),
-    ],
+_BY_HEADINGS = [("matrix", _labelled_matrix), ("list", _list), ("routing", _routings)]
+_BY_PATTERN = [
+    ("routing", plain_routes),
+    ("matrix", _plain_matrix),
+    ("list", plain_list),
+    ("routing", operation_rows),
+    ("routing", plain_steps),
 ]
 
 
 def find_tables(sheet: Sheet, reading: Reading) -> list[Table]:
-    tables = []
     taken = np.zeros(sheet.codes.shape, bool)
-    for entries in _PASSES:
-        finders = [finder for shape, finder in entries if reading.shape in (None, shape)]
-        for header in _free_headers(sheet, taken):
-            if table := next(filter(None, (finder(header, reading) for finder in finders)), None):
-                tables.append(table)
-                taken[table.box.cells] = True
+    if reading.column:
+        by_heading, by_letter = (partial(_named, by_letter=each) for each in (False, True))
+        return [*_search(sheet, [by_heading], reading, taken)] or [
+            *islice(_search(sheet, [by_letter], reading, taken), 1)
+        ]
+    by_headings, by_pattern = (
+        [finder for shape, finder in entries if reading.shape in (None, shape)]
+        for entries in (_BY_HEADINGS, _BY_PATTERN)
+    )
+    tables = [*_search(sheet, by_headings, reading, taken)]
+    aside = _other_subjects(sheet, reading, taken)
+    guessed = _search(sheet, by_pattern, reading, taken)
+    tables += (table for table in guessed if table.certain or not aside[table.box.cells].any())
+    if reading.shape in (None, "matrix"):
+        free = (grid for grid in stacked_grids(sheet) if not taken[grid.box.cells].any())
+        tables += filter(None, (matrix_table(grid, certain=False) for grid in free))
     return tables
+
+
+def _search(
+    sheet: Sheet, finders: Sequence[Finder], reading: Reading, taken: Bools
+) -> Iterator[Table]:
+    for header in _free_headers(sheet, taken):
+        if table := next(filter(None, (finder(header, reading) for finder in finders)), None):
+            taken[table.box.cells] = True
+            yield table
+
+
+def _named(header: Header, reading: Reading, *, by_letter: bool) -> Table | None:
+    """The table that has the columns of --column. Their roles tell its shape."""
+    if (named := named_columns(header, reading, by_letter=by_letter)) is None:
+        return None
+    if by_letter:
+        names = [column for role in ("from", "to", "station") for column in named.get(role, [])]
+        header = headed_or_bare(header, names or named.get("product", [])) or header
+    if "from" in named or "to" in named or reading.shape == "list":
+        return headed_list(header, reading, named)
+    table = named_routings(header, reading, named) or operation_rows(header, reading, named)
+    return table or (headed_routings(header, reading) if [*named] == ["product"] else None)
+
+
+def _other_subjects(sheet: Sheet, reading: Reading, taken: Bools) -> Bools:
+    """The cells under headings that speak of prices, lessons, parts lists or points."""
+    aside = np.zeros_like(taken)
+    for header in _free_headers(sheet, taken) if reading.shape is None else ():
+        if len(header.columns) < 2 or other_subject(header) is None:
+            continue
+        own = headed_or_bare(header, header.columns)
+        if own is header and not paired_grid(header, reading):
+            aside[header.box(header.first_rows(sheet.height)).cells] = True
+    return aside
 
 
 def _free_headers(sheet: Sheet, taken: Bools) -> Iterator[Header]:

@@ -14,13 +14,18 @@ class Flaw:
     """A cell that can be neither a name nor a number, and what it is."""
 
     what: str
+    # A workbook's date or time, as ISO text.
+    moment: str = ""
 
 
 Cell = str | float | Flaw
 
 UNSAVED = Flaw("a formula with no saved value (open the file in a spreadsheet and save it)")
 TRUTH = Flaw("TRUE or FALSE")
-DATE = Flaw("a date or a time of day")
+
+
+def date_cell(moment: object) -> Flaw:
+    return Flaw("a date or a time of day", str(moment))
 
 
 def spreadsheet_error(code: str) -> Flaw:
@@ -45,6 +50,8 @@ _NUMBER = re.compile("[+-]?(?:" + "|".join(f"({form})" for form in _FORMS.values
 _FORM_OF_GROUP = dict(enumerate(_FORMS, 1))
 _DASH = re.compile(r":?[-‐-―_.·]+:?")
 _PLAIN = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | {0x2212: 0x2D, 0x2019: 0x27}
+# How programs write a cell that is empty.
+NO_VALUE = re.compile(r"nan|NaN|None|null|NULL|<NA>|n/a|N/A|inf")
 ERROR_CODE = re.compile(r"#(N/A|[A-ZÜ¡¿/0]{3,}[!?])|Err:\d+")
 
 
@@ -70,7 +77,7 @@ def form_of(cell: Cell) -> int:
 def is_failed_number(cell: Cell) -> bool:
     if isinstance(cell, str):
         return bool(ERROR_CODE.fullmatch(cell.strip())) or cell.strip().lower() in ("nan", "inf")
-    return isinstance(cell, Flaw) and cell not in (DATE, TRUTH)
+    return isinstance(cell, Flaw) and cell != TRUTH and not cell.moment
 
 
 def cell_label(cell: Cell) -> str:

@@ -8,6 +8,7 @@ from itertools import chain, islice
 
 from tandem_mip.base.errors import InputError
 from tandem_mip.files.limits import MAX_CELLS, check_cells, check_square
+from tandem_mip.files.sheets.plain_text import unwrapped, without_comments
 from tandem_mip.files.sheets.sheet import Sheet, make_sheet
 from tandem_mip.files.tables.names import name_key
 
@@ -32,8 +33,13 @@ def text_sheets(
         cells = _count_words(text) if each == " " else text.count(each) + lines
         check_square(lines, cells // lines, source)
         check_cells(cells, source)
-        rows = _spaced_rows(text) if each == " " else _separated_rows(text, each, source)
-        yield make_sheet(_with_corner(rows), source, separator=each, notes=notes)
+        bare, comments = without_comments(text, each)
+        said = [*notes, *["Left out: the comments."] * (bare != text)]
+        if each == " " and (whole := unwrapped(bare)):
+            bare, comments = whole, {}
+            said.append("Rows that run over several lines were joined, and are counted so.")
+        rows = _spaced_rows(bare) if each == " " else _separated_rows(bare, each, source)
+        yield make_sheet(_with_corner(rows), source, separator=each, notes=said, comments=comments)
 
 
 def _lines(text: str) -> Iterator[str]:
@@ -48,7 +54,7 @@ def _sample(text: str) -> list[str]:
 
 def _separators(text: str) -> list[str]:
     """By the number of lines that each splits. A comma may be a decimal mark, so it loses ties."""
-    lines = _sample(text)
+    lines = _sample(without_comments(text[:_SAMPLE_SIZE], " ")[0]) or _sample(text)
     uses = {each: sum(each in line for line in lines) for each in "\t;|,"}
     likely = [each for each in uses if 2 * uses[each] >= max(*uses.values(), 1)]
     # Between spaces, a comma can only be part of a number.

@@ -1,8 +1,8 @@
 """A grid of cells."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import chain, count, islice
 from typing import Any
@@ -15,7 +15,6 @@ from tandem_mip.base.errors import InputError
 from tandem_mip.files.limits import check_cells
 from tandem_mip.files.sheets.cells import (
     BLANK,
-    DATE,
     ERROR_CODE,
     NUMBER,
     TEXT,
@@ -24,6 +23,7 @@ from tandem_mip.files.sheets.cells import (
     Flaw,
     address,
     cell_label,
+    date_cell,
     form_of,
 )
 from tandem_mip.files.tables.names import name_key
@@ -51,6 +51,8 @@ class Sheet:
     hidden: bool = False
     separator: str | None = None
     notes: Sequence[str] = ()
+    # By row: the comment lines of a text file, which are blank here but may be titles.
+    comments: Mapping[int, str] = field(default_factory=dict)
 
     @cached_property
     def kinds(self) -> Kinds:
@@ -116,6 +118,17 @@ def stretches(flags: ArrayLike) -> list[range]:
     return [range(start, stop) for start, stop in edges.reshape(-1, 2).tolist()]
 
 
+def fill_merged(rows: list[list[Any]], merged: Iterable[Box]) -> None:
+    """A name merged over several rows belongs to each. A number would be counted again."""
+    for top, left, bottom, right in merged:
+        if left != right or top >= len(rows) or left >= len(rows[top]):
+            continue
+        name = rows[top][left]
+        for index in range(top + 1, min(bottom + 1, len(rows))) if isinstance(name, str) else ():
+            row = rows[index]  # It may be short, and may stand for other rows too.
+            rows[index] = [*row[:left], *[""] * (left - len(row)), name, *row[left + 1 :]]
+
+
 def make_sheet(rows: Iterable[Sequence[Any]], place: str, **facts: Any) -> Sheet:
     """The sheet with these rows, which are consumed a few at a time and may differ in length."""
     index: dict[Any, int] = defaultdict(count(1).__next__, {"": 0})
@@ -134,7 +147,7 @@ def make_sheet(rows: Iterable[Sequence[Any]], place: str, **facts: Any) -> Sheet
     codes = np.zeros((len(lengths), lengths.max() + 1), np.int32)
     codes[np.arange(codes.shape[1]) < lengths[:, None]] = flat
     plain = (str, float, int, Flaw)
-    values = [cell if isinstance(cell, plain) else DATE for cell in index]
+    values = [cell if isinstance(cell, plain) else date_cell(cell) for cell in index]
     forms = np.fromiter(map(form_of, values), np.uint8, len(values))
     area = Box(0, 0, int(np.flatnonzero(lengths > 1).max(initial=0)), codes.shape[1] - 2)
     return Sheet(

@@ -16,8 +16,8 @@ from zipfile import ZipFile
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from tandem_mip.files.limits import check_cells, check_size
-from tandem_mip.files.sheets.cells import TRUTH, UNSAVED, Flaw, column_index, spreadsheet_error
-from tandem_mip.files.sheets.sheet import Sheet, make_sheet
+from tandem_mip.files.sheets.cells import TRUTH, UNSAVED, Box, Flaw, column_index, spreadsheet_error
+from tandem_mip.files.sheets.sheet import Sheet, fill_merged, make_sheet
 
 Flaws = dict[tuple[int, int], Flaw]
 
@@ -136,11 +136,7 @@ def _filled_cells(xml: bytes) -> Iterator[tuple[int, int, ElementTree.Element]]:
 
 def _rows(sheet: Any, flaws: Flaws) -> list[list[Any]]:
     rows: list[list[Any]] = sheet.to_python(skip_empty_area=False)
-    # A name merged over several rows belongs to each of them.
-    for (top, left), (bottom, right) in sheet.merged_cell_ranges or ():
-        if left == right and top < len(rows) and left < len(rows[top]):
-            for row in rows[top + 1 : bottom + 1] if isinstance(rows[top][left], str) else ():
-                row[left] = rows[top][left]
+    fill_merged(rows, (Box(*first, *last) for first, last in sheet.merged_cell_ranges or ()))
     for (row_index, column), flaw in flaws.items():
         rows += [[] for _ in range(row_index + 1 - len(rows))]
         rows[row_index] += [""] * (column + 1 - len(rows[row_index]))

@@ -42,12 +42,12 @@ _FILLER = Vocabulary(
 
 FROM = Vocabulary(
     "from from* source src origin* orig start sender pickup von quelle de desde origen origem da "
-    "van od depart от откуда из từ 从 起点 起始* 出発* 출발*"
+    "loading van od depart от откуда из từ 从 起点 起始* 出発* 출발*"
 )
 TO = Vocabulary(
     "to tostation todept toid target tgt dest* dst sink end receiver drop dropoff delivery nach "
-    "ziel senke a hacia hasta para vers naar do arrivee до куда в đến 到 至 终点 目的* 到着* "
-    "도착*"
+    "unloading ziel senke a hacia hasta para vers naar do arrivee до куда в đến 到 至 终点 "
+    "目的* 到着* 도착*"
 )
 TOTAL = Vocabulary(
     "total totals totale totali totales totaux totaal tot subtotal sum sums summe suma soma somme "
@@ -60,7 +60,11 @@ QUANTITY = Vocabulary(
     "pallets units pieces pcs amount count rate throughput production output transports traffic "
     "menge anzahl stuck* fahrten bedarf cantidad viajes количество объем lượng 数量 产量 수량"
 )
-BATCH = Vocabulary("batch* lot lots lote losgr* weight value")
+BATCH = Vocabulary("batch* lot lots lote losgr* value")
+WEIGHT = Vocabulary(
+    "weight* mass payload kg kgs lb lbs ton tons tonne* tonnage gewicht* ladegewicht masse peso "
+    "poids вес масса 重量"
+)
 DISTANCE = Vocabulary(
     "dist distan* cost* kosten entfernung* abstand* custo* cout* jarak расстояни* 距离 距離 거리"
 )
@@ -73,7 +77,7 @@ ATTRIBUTE = Vocabulary(
     "area areas space size width length height depth x y z aspect ratio capacity cost costs "
     "weight time times demand type note notes remark remarks comment comments description unit "
     "units rank max min mean average price share percent % fixed flache breite lange superficie "
-    "surface ancho largo luas площадь 面积"
+    "sqm sqft square metres meters footprint surface ancho largo luas площадь 面积"
 )
 TERMINAL = Vocabulary(
     "ship* receiv* dispatch* despatch* dock* warehouse* store* storage stock* finished fg raw "
@@ -92,10 +96,62 @@ STEP = Vocabulary(
     "step* op ops oper* stage* stop stops process* seq sequence visit* station* machine* wc "
     "workcent* dept department* schritt* paso etap* 工序 工程"
 )
-ORDER = Vocabulary("step op oper operation opno seq sequence order position vorgang schritt paso")
+ORDER = Vocabulary(
+    "step op oper operation opno seq sequence order position pos stage vorgang arbeitsgang avo "
+    "folge reihenfolge schritt paso etapa etape fase secuencia operacion operacao операция 工序 "
+    "工序号 顺序"
+)
 WORKPLACE = Vocabulary(
-    "station machine dept department workstation workcent* center centre wc resource maschine "
-    "arbeitsplatz estacion maquina"
+    "station stn* machine dept department workstation workcent* workplace center centre wc "
+    "resource equipment maschine anlage arbeitsplatz estacion maquina macchina poste станок "
+    "оборудование 设备 机器 工位 設備 설비"
+)
+# What may stand for a station. A place may also be where a part is stocked.
+PLACE = Vocabulary("location place zone tool standort ubicacion")
+ACTIVITY = Vocabulary(
+    "activity event task process operation step concept aktivitat tatigkeit "
+    "vorgang actividad atividade activite attivita 活动 工序"
+)
+# One piece or order that makes its way through the plant.
+CASE = Vocabulary(
+    "case caseid trace order workorder wo job lot batch serial pallet container carrier tag "
+    "workpiece wafer fall auftrag* fertigungsauftrag los charge caso orden pedido commande заказ "
+    "订单 工单"
+)
+WHEN = Vocabulary(
+    "timestamp* datetime date start* begin* end ended finish* complete* arriv* depart departs "
+    "deadline earliest latest departure entered scanned ready due release* requested when "
+    "zeitpunkt zeitstempel datum uhrzeit ende fecha hora inicio fin debut horodatage дата 日期 "
+    "开始时间 时间戳"
+)
+IDENTIFIER = Vocabulary("id uid no nr num number nummer numero ref code key # 编号 номер")
+# Who moves a load, by what means, how urgently and with what outcome.
+MEANS = Vocabulary(
+    "vehicle agv amr robot truck forklift conveyor crane cart tugger manual road rail driver "
+    "operator worker employee person user staff priority prio status state alarm error reason "
+    "speed fahrzeug stapler mitarbeiter prioritat"
+)
+VIA = Vocabulary("via stop stops stopover waypoint* through intermediate uber zwischen* parada*")
+HANDLING = Vocabulary("load loading unload unloading pick pickup drop dropoff delivery")
+CALENDAR = Vocabulary(
+    "mon tue tues wed thu thur thurs fri sat sun monday tuesday wednesday thursday friday "
+    "saturday sunday day weekday week month quarter year period shift slot hour montag dienstag "
+    "mittwoch donnerstag freitag woche schicht stunde lunes martes miercoles lundi mardi mercredi"
+)
+# The subjects of ordinary tables that have the pattern of a chart and no flows.
+PRICES = Vocabulary(
+    "price* fare* tariff discount salary eur usd preis* precio* preco prix цена 价格 单价"
+)
+COST = Vocabulary("cost costs kosten")
+TIMETABLE = Vocabulary(
+    "flight airline train bus platform teacher lecturer lesson course subject classroom zug gleis "
+    "lehrer fach"
+)
+OPTION = Vocabulary("option choice alternative material supplier vendor room colour color")
+DEPARTURE = Vocabulary("departs departure departures dep abfahrt")
+MATERIALS = Vocabulary(
+    "parent child bom assembly subassembly component* ingredient* designator* baugruppe "
+    "komponente* stuckliste"
 )
 STATION = Vocabulary(
     "station* name machine* dept department* workstation* workcent* center centre facility cell "

@@ -83,7 +83,8 @@ def record_rows(
     filled = _any(named) | has_number
     end = _end(header, names, numbers, whole, filled & ~sure) if whole.any() else len(whole)
     kept = (whole | _faulty(header, names, numbers, whole & (np.arange(len(whole)) < end))) & ~total
-    kept &= _any(sheet.codes[start:, names] != sheet.codes[header.row, names]) | header.blank
+    repeats_headings = ~_any(sheet.codes[start:, names] != sheet.codes[header.row, names])
+    kept &= ~repeats_headings | has_number | header.blank
     rows = np.flatnonzero(kept[:end]) + start
     _refuse_overflow(header, rows)
     return rows, _passed_note(header, np.flatnonzero((filled & ~kept)[:end]) + start)

@@ -8,7 +8,7 @@ import pytest
 import xlsxwriter
 
 import tandem_mip as tm
-from tests.fixtures.sheets import moves, read_text, write_workbook
+from tests.fixtures.sheets import Merged, moves, read_text, write_workbook
 
 WORKBOOKS = ["chart.xlsx", "chart.xls", "chart.ods"]
 ROWS = [["", "A", "B", "C"], ["A", 0, 1, 2], ["B", 3, 0, 4], ["C", 5, 6, 0]]
@@ -175,12 +175,11 @@ def test_a_sheet_of_distances_and_a_hidden_sheet_are_passed_over(tmp_path):
     assert tm.read(path, loops=2).total_flow == 21
 
 
-def test_a_merged_name_belongs_to_each_of_its_rows(tmp_path):
-    rows = [["from", "to", "flow"], ["A", "B", 1], ["", "C", 2]]
-    book = openpyxl.load_workbook(path := write_workbook(tmp_path / "chart.xlsx", Flows=rows))
-    book.active.merge_cells("A2:A3")
-    book.save(path)
-    assert moves(tm.read(path, loops=2)) == {("A", "B"): 1, ("A", "C"): 2}
+@pytest.mark.parametrize("name", WORKBOOKS)
+def test_a_merged_name_belongs_to_each_of_its_rows(tmp_path, name):
+    rows = [["from", "to", "flow"], [Merged("A"), "B", 1], ["", Merged("C"), 2], ["B", "", 4]]
+    path = write_workbook(tmp_path / name, Flows=rows)
+    assert moves(tm.read(path, loops=2)) == {("A", "B"): 1, ("A", "C"): 2, ("B", "C"): 4}
 
 
 @pytest.mark.parametrize(

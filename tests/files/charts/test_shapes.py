@@ -96,6 +96,7 @@ LISTS = {
 }
 ROUTINGS = {
     "columns": STEPS,
+    "columns filled up with NaN": STEPS + "NaN",
     "columns with times": "Part,Op1,Time1,Op2,Time2,Op3,Time3,Op4,Demand / "
     "P1,Saw,1,Mill,2,Lathe,3,Paint,12 / P2,Saw,1,Lathe,2,Paint,3,-,3",
     "columns under one heading": "Part,Volume,Routing / P1,12,Saw,Mill,Lathe,Paint / "
@@ -168,6 +169,7 @@ def test_every_layout_gives_the_same_flows(tmp_path, shape, text):
             "1 2 3",
             [[0, 1, 0], [0, 0, 1], [1, 0, 0]],
         ),
+        ("Part,Qty,M1,M2 / a,2,M1,M2 / b,3,M2,M1", "M1 M2", [[0, 2], [3, 0]]),
         ("Part,Route,Qty / a,ABA,2 / b,BA,3", "A B", [[0, 2], [5, 0]]),
         ('Part,Route / a,"M-1, M-2" / b,M-1 / c,"M-2, M-2, M-1"', "M-1 M-2", [[0, 1], [1, 0]]),
         ("Part,Step 1,Step 2 / a,A,B /  / b,C,D", "A B C D", None),

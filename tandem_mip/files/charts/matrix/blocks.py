@@ -1,5 +1,6 @@
 """Finding a from-to matrix by its square shape, when its axes share no names."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -15,15 +16,24 @@ from tandem_mip.files.tables import headings
 from tandem_mip.files.tables.records import Header
 from tandem_mip.problems.plant import MAX_STATIONS
 
+_MOST_STACKS = 50
 
-def whole_grid(sheet: Sheet) -> Grid | None:
+
+def whole_grid(sheet: Sheet, reading: Reading) -> Grid | None:
     """A square sheet of nothing but numbers, whose blank rows and columns are stations too."""
     top, left, bottom, right = sheet.area
     kinds = sheet.kinds[sheet.area.cells]
     if bottom - top != right - left or bottom <= top or (kinds == TEXT).any() or not kinds.any():
         return None
     grid = Grid(sheet, [*range(top, bottom + 1)], [*range(left, right + 1)])
-    return grid if kinds.all() or has_empty_diagonal(grid) else None
+    across = [sheet.text(top, column) for column in grid.columns[1:]]
+    down = [sheet.text(row, left) for row in grid.rows[1:]]
+    are_distinct = len({*across} - {""}) == len({*down} - {""}) == len(down) > 3
+    is_numbered = are_distinct and (_counts(across) or _counts(down))
+    if is_numbered and not kinds[0, 0] and reading.labels != "no":
+        return Grid(sheet, grid.rows[1:], grid.columns[1:], top, left, reading.labels is None)
+    is_full = kinds.all() and _is_bare_flows(grid, labelled=False)
+    return grid if is_full or has_empty_diagonal(grid) else None
 
 
 def paired_grid(header: Header, reading: Reading) -> Grid | None:
@@ -46,6 +56,35 @@ def paired_grid(header: Header, reading: Reading) -> Grid | None:
     # Parts by machines look the same, but for the diagonal and the corner.
     fits = has_empty_diagonal(grid) and not headings.PRODUCT.occurs_in(grid.corner)
     return grid if are_labels and is_numeric and fits else None
+
+
+def one_axis_grid(header: Header, reading: Reading) -> Grid | None:
+    """Names on one axis alone give the size of a square, however many of its cells are blank."""
+    sheet, top, left = header.sheet, header.row, header.columns.start
+    if reading.labels == "no" or sheet.kinds[top, left] != TEXT:
+        return None
+    is_across = (sheet.kinds[top, header.columns] == TEXT).all() and len(header.columns) > 2
+    if is_across:
+        size = _before_margin([sheet.text(top, column) for column in header.columns])
+        grid = Grid(sheet, [*range(top + 1, top + size + 1)], [*header.columns[:size]], top)
+    else:
+        rows = stretches(sheet.kinds[top:, left] == TEXT)[0][: MAX_STATIONS + 1]
+        size = _before_margin([sheet.text(top + row, left) for row in rows])
+        columns = [*range(left + 1, left + size + 1)]
+        grid = Grid(sheet, [*range(top, top + size)], columns, None, left)
+    if size < 3 or grid.rows[-1] > sheet.height or grid.columns[-1] > sheet.width:
+        return None
+    body = sheet.kinds[np.ix_(grid.rows, grid.columns)]
+    # The other axis has no names, and the numbers end where the square does.
+    before = sheet.kinds[grid.rows, left - 1] if is_across else sheet.kinds[top - 1, grid.columns]
+    beyond = (
+        sheet.kinds[grid.rows[-1] + 1 :][:1, grid.columns]
+        if is_across
+        else sheet.kinds[grid.rows, grid.columns[-1] + 1 :][:, :1]
+    )
+    is_sparse = TEXT not in body and BLANK in body and (body == NUMBER).sum() >= size - 1
+    fits = is_sparse and not body.diagonal().any() and not before.any() and NUMBER not in beyond
+    return grid if fits else None
 
 
 def _before_margin(labels: list[str]) -> int:
@@ -79,15 +118,65 @@ def block_grid(header: Header, reading: Reading) -> Grid | None:
         return grid
     labelled = grid.label_row is not None or grid.label_column is not None
     is_full = grid.sheet.kinds[np.ix_(grid.rows, grid.columns)].all()
-    return grid if is_full and (len(grid.rows) > 4 or not labelled) else None
+    return grid if is_full and _is_bare_flows(grid, labelled=labelled) else None
+
+
+def _is_bare_flows(grid: Grid, *, labelled: bool) -> bool:
+    """With a filled diagonal, any table of numbers that happens to be square looks the same."""
+    sheet, top, left = grid.sheet, grid.rows[0], grid.columns[0]
+    if _counts([sheet.text(row, left) for row in grid.rows]):
+        return False
+    alone = not sheet.kinds[top - 1, grid.columns].all() and not sheet.kinds[top, left - 1]
+    if len(grid.rows) > 4:
+        return labelled or alone
+    texts = np.array([[sheet.text(row, column) for column in grid.columns] for row in grid.rows])
+    return (
+        alone
+        and not labelled
+        and bool(np.isin(texts, ["0", "-"]).any() or (texts == texts.T).all())
+    )
+
+
+def stacked_grids(sheet: Sheet) -> Iterator[Grid]:
+    """Bare squares with no gap before or between them, as after a line that gives their size."""
+    filled = sheet.kinds != BLANK
+    widths, lefts = filled.sum(axis=1), filled.argmax(axis=1)
+    numeric = (widths > 2) & ((sheet.kinds == TEXT).sum(axis=1) <= 1)
+    follows = numeric & np.roll(numeric, 1) & (np.diff(widths, prepend=0) == 0)
+    for run in stretches(follows & (np.diff(lefts, prepend=0) == 0))[:_MOST_STACKS]:
+        top, size, left = run.start - 1, int(widths[run.start]), int(lefts[run.start])
+        columns, height = [*range(left, left + size)], len(run) + 1
+        above = [row for row in range(max(top - 6, 0), top) if 0 < widths[row] < size]
+        is_sized = any(
+            str(size) in headings.words(sheet.text(r, c))
+            for r in above
+            for c in range(min(3, sheet.width))
+        )
+        spare = height % size
+        if not size <= height <= 3 * size + 3 or spare > 3 or not (is_sized or size > 3):
+            continue
+        label_row = top - 1 if (sheet.kinds[top - 1, columns] == TEXT).all() else None
+        while top + size <= run.stop:
+            grid = Grid(sheet, [*range(top, top + size)], columns, label_row)
+            if has_empty_diagonal(grid) or (is_sized and not spare):
+                yield grid
+                top, label_row = top + size, None
+            else:
+                top += 1
 
 
 def has_empty_diagonal(grid: Grid) -> bool:
-    """But for the last cell, which may be a grand total."""
-    cells = list(zip(grid.rows, grid.columns, strict=False))
-    return all(
-        grid.sheet.kinds[cell] != NUMBER or not grid.sheet.text(*cell).strip("0.,e+")
-        for cell in (cells[:-1] if len(cells) > 3 else cells)
+    """Or one number throughout, such as 9999. The last cell may be a grand total."""
+    sheet, cells = grid.sheet, list(zip(grid.rows, grid.columns, strict=False))
+    cells = cells[:-1] if len(cells) > 3 else cells
+    marks = {
+        sheet.text(*cell).strip("0.,e+") if sheet.kinds[cell] == NUMBER else "" for cell in cells
+    }
+    if marks == {""} or len(marks) > 1 or len(cells) < 3:
+        return marks == {""}
+    return bool(
+        (sheet.codes[np.ix_(grid.rows, grid.columns)] == sheet.codes[cells[0]]).sum()
+        <= len(cells) + 1
     )
 
 

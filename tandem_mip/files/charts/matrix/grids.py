@@ -57,7 +57,7 @@ def labelled_grid(header: Header, reading: Reading) -> Grid | None:
         if len(down & {*across.values()}) < _least_shared(sheet, row, across):
             continue
         across = _extended(sheet, row, across, down, label_column)
-        rows = _rows(sheet, row, label_column, across)
+        rows = _rows(sheet, row, label_column, across, down)
         grid = Grid(sheet, rows, sorted(across), row, label_column)
         if _is_matrix(grid, across) and (verdict := _has_labels(grid, reading)) is not False:
             return replace(grid, doubtful=verdict is None)
@@ -79,7 +79,7 @@ def _label_columns(header: Header) -> Iterator[int]:
     kinds = header.sheet.kinds[header.first_rows(), first : last + 2]
     textual = first + np.flatnonzero((kinds == TEXT).sum(axis=0) > (kinds == NUMBER).sum(axis=0))
     titled = [c for c in (first + 1, last) if header.sheet.kinds[header.row, c] == TEXT]
-    likely = [first - 1, first, *textual[:5].tolist(), first - 2, first - 3, *titled]
+    likely = [first - 1, first, *textual[:5].tolist(), first - 2, first - 3, *titled, last + 1]
     return (column for column in dict.fromkeys(likely) if column >= 0)
 
 
@@ -108,7 +108,9 @@ def _repeats_labels(sheet: Sheet, top: int, column: int, label_column: int) -> b
     )
 
 
-def _rows(sheet: Sheet, top: int, label_column: int, across: dict[int, str]) -> list[int]:
+def _rows(
+    sheet: Sheet, top: int, label_column: int, across: dict[int, str], down: set[str]
+) -> list[int]:
     """The rows below the headings, across empty rows and remarks, as far as the next table."""
     columns, heads = np.array(sorted(across)), set(across.values())
     rows: list[int] = []
@@ -120,8 +122,17 @@ def _rows(sheet: Sheet, top: int, label_column: int, across: dict[int, str]) -> 
         numbers, texts = int((kinds == NUMBER).sum()), int((kinds == TEXT).sum())
         awaited = key in heads and key not in seen
         repeats_headings = (sheet.codes[row, columns] == sheet.codes[top, columns]).mean() > 0.7
-        if rows and not awaited and (repeats_headings or (gap and (texts > 1 or key in seen))):
+        begun = not seen.isdisjoint(heads)
+        if (
+            rows
+            and not awaited
+            and (repeats_headings or (begun and gap and (texts > 1 or key in seen)))
+        ):
             break
+        if not begun and not awaited and _is_preamble(sheet, top, row, key, across, down):
+            if texts > 1 and {_key(sheet, row, column) for column in across} <= heads:
+                break  # The headings of the next table, in another order.
+            continue
         if key not in heads and not numbers and not (key and (kinds == DASH).any()):
             gap += 1
             if gap > _LONGEST_GAP:
@@ -133,6 +144,20 @@ def _rows(sheet: Sheet, top: int, label_column: int, across: dict[int, str]) -> 
         else:
             adrift.append(row)
     return rows
+
+
+def _is_preamble(
+    sheet: Sheet, top: int, row: int, key: str, across: dict[int, str], down: set[str]
+) -> bool:
+    """Names or areas above the body. A station's row without its name would have a diagonal."""
+    kinds = sheet.kinds[row, sorted(across)]
+    if (kinds == TEXT).sum() > max(1, (kinds == NUMBER).sum()):
+        return True
+    unmatched = [column for column, head in across.items() if head not in down]
+    # Under numbers, which may be a bare matrix's first row, only a full row is passed over.
+    suspects = unmatched if sheet.kinds[top, min(across)] == TEXT else across
+    is_nameless = any(not sheet.text(row, column).strip("0.,-") for column in suspects)
+    return not key and NUMBER in kinds and not is_nameless
 
 
 def _is_matrix(grid: Grid, across: dict[int, str]) -> bool:
@@ -155,7 +180,7 @@ def _is_matrix(grid: Grid, across: dict[int, str]) -> bool:
 def _is_amid_numbers(grid: Grid) -> bool:
     """Whether the grid is only a part of a sheet that holds nothing but numbers."""
     kinds = grid.sheet.kinds
-    own = [grid.box.top, *grid.rows], [grid.box.left, *grid.columns]
+    own = [*range(grid.box.top, grid.rows[0]), *grid.rows], [grid.box.left, *grid.columns]
     inside = np.count_nonzero(kinds[np.ix_(*own)])
     above = kinds[grid.box.top - 1, grid.columns]
     return NUMBER in above or (TEXT not in kinds and bool(np.count_nonzero(kinds) > inside))

@@ -61,6 +61,8 @@ def station_lines(
                 notes += _stale_total(axis, values, line, kept)
                 break
             kept.append(line)
+            if np.nan_to_num(values[line]).all() and not settled and len(inner) > 2:
+                notes.append(f"Warning: {axis.name(line)} is full, and may not be a station.")
     if left_out:
         names = ", ".join(axis.name(line) for line in sorted(left_out)[:6])
         notes.insert(0, f"Left out, as totals or other data: {names}.")
@@ -89,6 +91,9 @@ def _is_station(axis: Axis, values: Floats, line: int, kept: list[int], *, trust
         return trusted and bool(own.any())
     if headings.ATTRIBUTE.sums_up(label) or headings.SERIAL.sums_up(label):
         return False
+    is_measure = headings.ATTRIBUTE.occurs_in(label) or re.search(r"\b(m|ft)[2²]", label)
+    if is_measure and own.all() and not headings.TERMINAL.occurs_in(label):
+        return trusted
     if headings.TERMINAL.occurs_in(label) or trusted:
         return True
     if not np.nan_to_num(own).any() and np.isnan(own).any():

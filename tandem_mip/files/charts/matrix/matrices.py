@@ -17,19 +17,21 @@ from tandem_mip.files.limits import check_square, check_stations
 from tandem_mip.files.reading import Reading
 from tandem_mip.files.sheets.cells import TEXT, address
 from tandem_mip.files.sheets.numbers import Numbers, read_numbers
+from tandem_mip.files.sheets.sheet import crossing
 from tandem_mip.files.tables import headings
 from tandem_mip.files.tables.names import Roster, listed, name_key
 
-_DIAGONAL_MARK = re.compile(r"[x×\\/*#■•∞]+|n/?a", re.IGNORECASE)
+_DIAGONAL_MARK = re.compile(r"[x×\\/*#■•∞]+|n/?a|[+-]?inf(inity)?|m", re.IGNORECASE)
 
 # For the rows and then the columns: the station of each line that is one.
 Layout = tuple[dict[int, int], dict[int, int]]
 
 
-def matrix_table(grid: Grid | None, reading: Reading, *, certain: bool) -> Table | None:
+def matrix_table(grid: Grid | None, *, certain: bool) -> Table | None:
     if grid is None:
         return None
-    return Table(grid.sheet, grid.box, certain, partial(_read, grid, reading), grid.corner)
+    filled = bool((grid.sheet.kinds[crossing(grid.rows, grid.columns)] >= TEXT).any())
+    return Table(grid.sheet, grid.box, certain, partial(_read, grid), grid.corner, filled)
 
 
 def _read(grid: Grid, reading: Reading) -> Chart:
@@ -43,7 +45,9 @@ def _read(grid: Grid, reading: Reading) -> Chart:
     numbers = read_numbers(sheet, grid.rows, grid.columns, reading.decimal)
     down, across = _axes(grid)
     square = len(grid.rows) == len(grid.columns)
-    if down.partners:
+    # Of 1 to 10 across and 10 to 100 down, one label is shared by chance.
+    by_chance = square and 2 * len(down.partners) + 1 < len(grid.rows) and has_empty_diagonal(grid)
+    if down.partners and not by_chance:
         names, layout, notes = _by_name(down, across, numbers.values, reading)
     elif not any(down.labels) or not any(across.labels) or (square and has_empty_diagonal(grid)):
         names, layout, notes = _by_position(down, across, numbers.values)
@@ -54,6 +58,8 @@ def _read(grid: Grid, reading: Reading) -> Chart:
     check_stations(len(names) or len(layout[0]), sheet.place)
     check_rows(grid, numbers.values, [*layout[0]], [*layout[1]], reading)
     flows = _flows(numbers, layout, len(names) or len(layout[0]))
+    if not down.partners and square and not has_empty_diagonal(grid):
+        notes.append("Warning: the diagonal is not empty, so this square may not hold flows.")
     turned, direction = _direction(grid, reading)
     if sheet.separator is None and numbers.notes:
         notes += numbers.lost_marks()
@@ -199,7 +205,7 @@ def _flows(numbers: Numbers, layout: Layout, count: int) -> Floats:
             used[row, column] = not _DIAGONAL_MARK.fullmatch(text)
     numbers.check(used)
     flows = np.zeros((count, count))
-    flows[np.ix_([*rows.values()], [*columns.values()])] = np.nan_to_num(numbers.values[cells])
+    flows[np.ix_([*rows.values()], [*columns.values()])] = np.where(used, numbers.values, 0)[cells]
     return flows
 
 

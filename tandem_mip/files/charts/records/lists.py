@@ -1,110 +1,139 @@
 """From, to, quantity lists."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from tandem_mip.base.array_types import Ints
 from tandem_mip.base.errors import InputError
-from tandem_mip.files.charts.chart import Chart, Stations, Table, diagonal_note
+from tandem_mip.files.charts.chart import Chart, Stations, Table, diagonal_note, routing_chart
+from tandem_mip.files.charts.records.columns import Named, called, other_subject, sample, seen
+from tandem_mip.files.charts.records.ends import are_periods, end_column, sharing_ends, stops
 from tandem_mip.files.charts.records.quantities import (
+    is_log,
     likely_quantities,
     other_measures,
     quantity_column,
     read_quantities,
 )
+from tandem_mip.files.charts.records.routes import split_stops
 from tandem_mip.files.reading import Reading
-from tandem_mip.files.sheets.cells import NUMBER, TEXT
+from tandem_mip.files.sheets.cells import TEXT
 from tandem_mip.files.sheets.sheet import crossing
 from tandem_mip.files.tables import headings
 from tandem_mip.files.tables.names import counted
 from tandem_mip.files.tables.records import Header, record_box, record_rows
 
+_SHAPE = "from-to list"
 
-def headed_list(header: Header, reading: Reading) -> Table | None:
-    """A list whose headings say 'from' and 'to'."""
-    origin = _end_column(header, headings.FROM, headings.TO)
-    target = _end_column(header, headings.TO, headings.FROM)
-    if origin is None or target is None or not len(header.first_rows()):
+
+def headed_list(header: Header, reading: Reading, named: Named | None = None) -> Table | None:
+    """A list whose ends are headed 'from' and 'to', or named by --column."""
+    named = named or {}
+    origin = named["from"][0] if "from" in named else end_column(header, headings.FROM, headings.TO)
+    target = named["to"][0] if "to" in named else end_column(header, headings.TO, headings.FROM)
+    if origin is None or target is None or origin == target or not len(header.first_rows()):
         return None
-    return _table(header, [origin, target], reading, certain=True)
-
-
-def _end_column(header: Header, end: headings.Vocabulary, other: headings.Vocabulary) -> int | None:
-    """The column for one end of a move. 'From' is a better heading than 'Start date'."""
-    fitting = []
-    for column in header.columns[:100]:
-        title = header.title(column)
-        said = headings.words(title)
-        if not end.occurs_in(title) or len(said) > 4 or "date" in said:
-            continue
-        measure = any(each.occurs_in(title) for each in (headings.TIME, headings.DISTANCE))
-        if not measure and not (other.occurs_in(title) and said[0] not in end):
-            both = "from" in said and "to" in said
-            plain = said[0] in ("from", "to")
-            fitting += [] if both else [(not end.sums_up(title), not plain, column)]
-    return min(fitting)[-1] if fitting else None
+    if not named and reading.shape is None and are_periods(header, origin, target):
+        return None
+    via, unsure = stops(header, origin, target)
+    if "station" in named or {"from", "to"} <= {*named}:
+        via, unsure = named.get("station", []), [] if "station" in named else via + unsure
+    notes = [
+        f"Warning: {called(header, column)} was left out. If it holds stops on the way, give "
+        f'--column "station={header.title(column)}" with the columns for from and to.'
+        for column in unsure[:1]
+    ]
+    return _table(header, [origin, *via, target], notes, certain=True)
 
 
 def plain_list(header: Header, reading: Reading) -> Table | None:
-    """Two columns that share names, then numbers, under unknown headings or none."""
-    sheet, columns = header.sheet, header.columns
-    if not 3 <= len(columns) <= 8:
+    """Two columns that share names, and then numbers, under unknown headings or none."""
+    stated = reading.shape == "list"
+    if len(header.columns) < 2 or not (found := sharing_ends(header, stated=stated)):
         return None
-    ends, amount = [columns[0], columns[1]], columns[2]
-    if sheet.kinds[header.row, amount] == NUMBER:
-        header = Header(sheet, header.row - 1, columns, blank=True)
-    rows = header.first_rows(2000).tolist()
-    origins, targets = ({sheet.key(row, column) for row in rows} for column in ends)
-    if len(rows) < 2 or not header.holds(amount, NUMBER):
+    header, ends = found
+    if not stated and not _is_like_a_list(header, ends):
         return None
-    if reading.shape != "list":
-        titles = [header.title(column) for column in ends]
-        described = any(map(headings.ATTRIBUTE.occurs_in, titles))
-        numeric = [header.holds(column, NUMBER) for column in ends]
-        codes = all(key.isdigit() for key in origins | targets) and len(columns) == 3
-        shared = len((origins & targets) - {""})
-        # Three rows of three numbers are a matrix.
-        is_coded = codes and len(rows) > 3 and 2 * shared >= len(targets)
-        if (
-            described
-            or not (shared or headings.FLOW.sums_up(header.title(amount)))
-            or (any(numeric) and not is_coded)
-        ):
-            return None
-        if headings.PRODUCT.occurs_in(titles[0]) or not header.holds(
-            ends[1], NUMBER if codes else TEXT
-        ):
-            return None
-    return _table(header, ends, reading, certain=False)
+    note = f"Moves run from column {called(header, ends[0])} to {called(header, ends[1])}."
+    return _table(header, ends, [note], certain=False)
 
 
-def _table(header: Header, ends: list[int], reading: Reading, *, certain: bool) -> Table:
-    likely = likely_quantities(header, ends)
-    measured = [header.title(column) for column in likely] or other_measures(header, ends)
-    read = partial(_read, header, ends, reading)
-    return Table(
-        header.sheet, record_box(header, ends, likely[:1]), certain, read, " ".join(measured[:1])
-    )
+def _is_like_a_list(header: Header, ends: list[int]) -> bool:
+    amount, rows = ends[1] + 1, len(header.first_rows())
+    if len(header.columns) > 8 or rows < 2 or amount not in likely_quantities(header, ends):
+        return False
+    origins, targets = (sample(header, [column]) for column in ends)
+    shared = len({*origins} & {*targets})
+    if header.holds(ends[0], TEXT):
+        return shared > 0 or headings.FLOW.sums_up(header.title(amount))
+    # Three rows of three numbers are a matrix, and rows that are numbered are points.
+    is_numbered = len({*origins}) == len(origins) and len({*targets} - {*origins}) > 1
+    fits = len(header.columns) == 3 and rows > 3 and not is_numbered
+    return fits and 2 * shared >= len({*targets})
 
 
-def _read(header: Header, ends: list[int], reading: Reading) -> Chart:
-    sheet = header.sheet
-    column = quantity_column(header, ends, reading)
-    if column is None and reading.quantity is None and (others := other_measures(header, ends)):
-        raise InputError(
-            f"{sheet.place} lists '{others[0]}', but no flows. Name the column of flows with "
-            f"--quantity, or count each row once with --quantity none."
-        )
+def _table(header: Header, path: list[int], notes: list[str], *, certain: bool) -> Table:
+    likely = likely_quantities(header, path)
+    measured = [header.title(column) for column in likely] or other_measures(header, path)
+    box = record_box(header, [path[0], path[-1]], likely[:1])
+    read = partial(_read, header, path, notes)
+    return Table(header.sheet, box, certain, read, " ".join(measured[:1]))
+
+
+def _read(header: Header, path: list[int], notes: list[str], reading: Reading) -> Chart:
+    """`path` has the columns of a move's origin, of any stops, and of its destination."""
+    sheet, ends = header.sheet, [path[0], path[-1]]
+    column = quantity_column(header, path, reading)
+    if column is None and reading.quantity is None and not reading.column:
+        _refuse_other_measures(header, path)
     rows, passed = record_rows(header, ends, [] if column is None else [column])
+    amounts, counting = read_quantities(header, rows, column, path, reading)
+    notes = [*notes, *counting]
+    if len(path) > 2:
+        routes, stopping = _routes(header, rows, path)
+        chart = routing_chart(sheet, header.box(rows), routes, amounts, notes + stopping + passed)
+        return replace(chart, shape=_SHAPE)
     stations = Stations(sheet.place)
     origins, targets = _indices(header, rows, ends, stations).T
-    amounts, notes = read_quantities(header, rows, column, ends, reading)
     flows = stations.flows(origins, targets, amounts)
     if repeats := len(rows) - np.count_nonzero(stations.flows(origins, targets, amounts * 0 + 1)):
         notes.append(f"Added up: {counted(int(repeats), 'row')} with a pair listed before.")
     notes += passed + stations.notes() + diagonal_note(flows)
-    return Chart("from-to list", stations.names, flows, header.box(rows), notes)
+    return Chart(_SHAPE, stations.names, flows, header.box(rows), notes, stations.uses, len(rows))
+
+
+def _refuse_other_measures(header: Header, path: list[int]) -> None:
+    """Rows count once each in a log of moves, but not in a table of distances or of trains."""
+    subject = other_subject(header)
+    if subject in ("a timetable", "a price list"):
+        cause = f"looks like {subject}, with no quantity"
+    elif (measures := other_measures(header, path)) and not is_log(header, path):
+        cause = f"lists '{measures[0]}', but no flows"
+    else:
+        return
+    remedy = "If each row is one move, give --quantity none."
+    raise InputError(f"{header.sheet.place} {cause}. {seen(header)} {remedy}")
+
+
+def _routes(header: Header, rows: Ints, path: list[int]) -> tuple[list[list[str]], list[str]]:
+    sheet, (origin, *via, target) = header.sheet, path
+    ends = [(sheet.station(row, origin), sheet.station(row, target)) for row in rows.tolist()]
+    known = {name for pair in ends for name in pair}
+    between = [
+        [
+            stop
+            for column in via
+            if sheet.kinds[row, column] >= TEXT
+            for stop in split_stops(sheet.station(row, column), known)
+        ]
+        for row in rows.tolist()
+    ]
+    note = f"Each move stops on its way at {' and then '.join(called(header, c) for c in via)}."
+    if known.isdisjoint(stop for each in between for stop in each):
+        note = f"Warning: {note[0].lower()}{note[1:]} If not, name from and to with --column."
+    return [[one, *each, other] for (one, other), each in zip(ends, between, strict=True)], [note]
 
 
 def _indices(header: Header, rows: Ints, ends: list[int], stations: Stations) -> Ints:

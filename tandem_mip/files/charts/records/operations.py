@@ -1,68 +1,135 @@
-"""Routings as planning systems export them: one row for each operation of each product."""
+"""One row for each operation of each product, as in a planning system's export or an event log."""
 
 from collections import defaultdict
-from functools import partial
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cache, partial
 from itertools import pairwise
 
-from tandem_mip.base.array_types import Floats, Ints
+import numpy as np
+
+from tandem_mip.base.array_types import Ints
 from tandem_mip.files.charts.chart import Chart, Table, routing_chart
+from tandem_mip.files.charts.records.columns import Named, called, holds_moments
+from tandem_mip.files.charts.records.ordering import in_order
 from tandem_mip.files.charts.records.quantities import quantity_column, read_quantities
+from tandem_mip.files.charts.records.roles import Roles, find_roles
+from tandem_mip.files.charts.records.routes import look_like_routes
 from tandem_mip.files.reading import Reading
 from tandem_mip.files.sheets.cells import BLANK, NUMBER, TEXT, address
-from tandem_mip.files.sheets.numbers import read_numbers
-from tandem_mip.files.tables import headings
+from tandem_mip.files.tables.names import counted
 from tandem_mip.files.tables.records import Header, record_box, record_rows
 
 
-def operation_rows(header: Header, reading: Reading) -> Table | None:
-    """A table with columns for the product, the operation's number and its station."""
-    titles = {column: header.title(column) for column in header.columns[:100]}
-    products = [column for column, title in titles.items() if headings.PRODUCT.sums_up(title)]
-    if not products:
+def operation_rows(header: Header, reading: Reading, named: Named | None = None) -> Table | None:
+    if (roles := find_roles(header, named or {})) is None:
         return None
-    orders = [c for c in titles if headings.ORDER.sums_up(titles[c]) and header.holds(c, NUMBER)]
-    stations = [c for c in titles if headings.WORKPLACE.sums_up(titles[c])]
-    if not orders or not stations:
+    texts = [header.sheet.text(row, roles.station) for row in header.first_rows().tolist()]
+    if not roles.order and look_like_routes(texts):
         return None
-    columns = products[0], orders[0], stations[0]
-    box = record_box(header, stations[:1], orders[:1])
-    return Table(header.sheet, box, True, partial(_read, header, *columns, reading))
+    box = record_box(header, [roles.station], _numbered(header, roles))
+    return Table(header.sheet, box, roles.certain, partial(_read, header, roles))
 
 
-def _read(header: Header, product: int, order: int, station: int, reading: Reading) -> Chart:
-    sheet, taken = header.sheet, [product, order, station]
-    rows, passed = record_rows(header, [station], [order])
-    numbers = read_numbers(sheet, rows, [order], reading.decimal)
-    numbers.check()
-    column = quantity_column(header, taken, reading)
+def _numbered(header: Header, roles: Roles) -> list[int]:
+    return [column for column in roles.order if header.holds(column, NUMBER)]
+
+
+def _read(header: Header, roles: Roles, reading: Reading) -> Chart:
+    sheet = header.sheet
+    rows, passed = record_rows(header, [roles.station], _numbered(header, roles))
+    groups, notes = in_order(header, _by_product(header, rows, roles.product), roles.order, reading)
+    if roles.overruled and groups != in_order(header, groups, roles.overruled, reading)[0]:
+        title = header.title(roles.overruled[0])
+        notes.append(
+            f"Warning: '{title}' gives another order. To use it: --column \"order={title}\"."
+        )
+    routes = [[sheet.station(row, roles.station) for row in group] for group in groups]
+    quantities, counting = _quantities(header, rows, groups, roles, reading)
+    notes = [*_account(header, rows, roles), *notes, *counting, *passed]
+    chart = routing_chart(sheet, header.box(rows), routes, quantities, notes)
+    is_log = any(holds_moments(header, column) for column in roles.order)
+    return replace(chart, shape=f"log of {counted(len(routes), 'routing')}") if is_log else chart
+
+
+def _account(header: Header, rows: Ints, roles: Roles) -> list[str]:
+    product = " and ".join(called(header, column) for column in roles.product)
+    notes = [
+        f"Each row is an operation, with its station in {called(header, roles.station)}"
+        + (f" and its product in {product}." if product else ", and all are of one product.")
+    ]
+    for rival in roles.rivals[:1]:
+        notes.append(
+            f"Warning: the stations may be in {called(header, rival)} instead. If so, give "
+            f'--column "station={header.title(rival)}".'
+        )
+    kinds = header.sheet.kinds[header.row + 1 : rows.max(initial=0) + 1]
+    placed = (kinds[:, [*roles.product, *roles.order]] >= TEXT).all(axis=1)
+    is_record = placed & ((kinds[:, header.columns] >= TEXT).sum(axis=1) > 1)
+    if len(lacking := np.flatnonzero(is_record & (kinds[:, roles.station] < TEXT))):
+        first = address(header.row + 1 + int(lacking[0]), roles.station)
+        notes.append(
+            f"Warning: routes skip {counted(len(lacking), 'blank station')}, first {first}."
+        )
+    return notes
+
+
+def _by_product(header: Header, rows: Ints, product: Sequence[int]) -> list[list[int]]:
+    """Each product's rows. A blank product is the one above, unless the products are mixed."""
+    sheet, name = header.sheet, tuple[str, ...]()
+    groups: dict[tuple[str, ...], list[int]] = defaultdict(list)
+    blank, mixed = None, False
+    for row in rows.tolist():
+        if (sheet.kinds[row, product] >= TEXT).any():
+            name, above = tuple(sheet.key(row, column) for column in product), name
+            mixed |= name != above and name in groups
+        elif product:
+            blank = blank or row
+        groups[name].append(row)
+    if blank and mixed:
+        raise sheet.error(blank, product[0], "this operation's product is missing")
+    return list(groups.values())
+
+
+def _quantities(
+    header: Header, rows: Ints, groups: list[list[int]], roles: Roles, reading: Reading
+) -> tuple[list[list[float]], list[str]]:
+    """The quantity that leaves each operation. Unless it is named, it is one for each product."""
+    sheet, taken = header.sheet, [*roles.product, *roles.order, roles.station]
+
+    @cache
+    def clash(column: int) -> tuple[int, int] | None:
+        for group in groups:
+            stated = [row for row in group if sheet.kinds[row, column] != BLANK]
+            for one, other in pairwise(stated):
+                if sheet.text(one, column) != sheet.text(other, column):
+                    return one, other
+        return None
+
+    def is_steady(column: int) -> bool:
+        firsts = [min(group) for group in groups]
+        return bool((sheet.kinds[firsts, column] != BLANK).all()) and clash(column) is None
+
+    column = quantity_column(header, taken, reading, is_steady)
     stated = rows if column is None else rows[sheet.kinds[rows, column] != BLANK]
-    amounts, notes = read_quantities(header, stated, column, taken, reading)
+    amounts, notes = read_quantities(header, stated, column, taken, reading, "product", is_steady)
     amount_of = dict(zip(stated.tolist(), amounts.tolist(), strict=True))
-    routes, quantities = [], []
-    for steps in _by_product(header, rows, product, order, numbers.values[:, 0]):
-        routes.append([sheet.station(row, station) for row in steps])
-        given = [row for row in steps if row in amount_of]
-        if not given:
-            raise sheet.error(steps[0], column or 0, "this product has no quantity")
-        for one, other in pairwise(given):
-            if amount_of[one] != amount_of[other]:
-                cause = f"this product has another quantity in {address(one, column or 0)}"
-                raise sheet.error(other, column or 0, cause)
-        quantities.append(amount_of[given[0]])
-    return routing_chart(sheet, header.box(rows), routes, quantities, notes + passed)
-
-
-def _by_product(
-    header: Header, rows: Ints, product: int, order: int, numbers: Floats
-) -> list[list[int]]:
-    """Each product's rows in the order of its operations. A blank product is the one above."""
-    sheet, name = header.sheet, ""
-    groups: dict[str, dict[float, int]] = defaultdict(dict)
-    for row, number in zip(rows.tolist(), numbers.tolist(), strict=True):
-        name = sheet.key(row, product) if sheet.kinds[row, product] >= TEXT else name
-        if sheet.kinds[row, order] != NUMBER:
-            raise sheet.error(row, order, "this operation's number is missing")
-        if (first := groups[name].setdefault(number, row)) != row:
-            cause = f"this product has the same operation in {address(first, order)}"
-            raise sheet.error(row, order, cause)
-    return [[steps[number] for number in sorted(steps)] for steps in groups.values()]
+    if column is not None and (pair := clash(column)) and len({*map(amount_of.get, pair)}) > 1:
+        if reading.quantity is None:
+            raise sheet.error(
+                pair[1],
+                column,
+                f"this product has another quantity in {address(pair[0], column)}. Give --quantity "
+                f'"{header.title(column)}" if each row\'s quantity moves on from it, or --quantity '
+                f"none to count each product once",
+            )
+        notes.append("Each move has the quantity of the operation that it leaves.")
+    quantities = []
+    for group in groups:
+        if not (given := [amount_of[row] for row in group if row in amount_of]):
+            raise sheet.error(group[0], column or 0, "this product has no quantity")
+        leaving = given[:1]
+        for row in group[:-1]:
+            leaving.append(amount_of.get(row, leaving[-1]))
+        quantities.append(leaving[1:])
+    return quantities, notes

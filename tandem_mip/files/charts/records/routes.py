@@ -1,7 +1,9 @@
 """Splitting routes that are written in one cell, such as 'Saw > Mill > Paint' or '1,4,8'."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+
+from tandem_mip.files.sheets.moments import is_moment
 
 # From the surest separator to the one likeliest to be part of a name.
 _SEPARATORS = [
@@ -9,7 +11,7 @@ _SEPARATORS = [
     for pattern in (r"[-=–—]*>+|[→⇒➔➜⟶]", r"[;|；]", r" [-–—] ", r"[,，、]", r"[-–—]", "/", " ")
 ]
 _STEP_TIME = re.compile(r"(?<=\w) ?\(\d+([.,]\d+)?( ?(s|min|h))?\)")
-_DATE = re.compile(r"\d{4}-\d\d-\d\d.*|\d\d?/\d\d?/\d{4}.*")
+_BETWEEN_STOPS = re.compile("|".join(each.pattern for each in _SEPARATORS[:4]))
 
 
 def split_routes(texts: Sequence[str]) -> list[list[str]]:
@@ -28,6 +30,15 @@ def split_routes(texts: Sequence[str]) -> list[list[str]]:
     return [[part for step in route for part in _parts(step, known, route)] for route in routes]
 
 
+def split_stops(text: str, known: Collection[str]) -> list[str]:
+    """The stops of a move, of which one cell may hold several."""
+    return [text] if text in known else _steps(_BETWEEN_STOPS, text)
+
+
+def has_arrows(texts: Sequence[str]) -> bool:
+    return 2 * sum(bool(_SEPARATORS[0].search(text)) for text in texts) > len(texts)
+
+
 def _parts(step: str, known: set[str], route: list[str]) -> list[str]:
     """A step, or the known stations in it where someone has used another separator."""
     for separator in _SEPARATORS if len(route) == 1 and step.casefold() not in known else ():
@@ -43,7 +54,7 @@ def _steps(separator: re.Pattern[str], text: str) -> list[str]:
 
 def look_like_routes(texts: Sequence[str]) -> bool:
     """Whether cells under no telling heading are routes: long, and over the same few stations."""
-    if any(_DATE.fullmatch(text) for text in texts):
+    if any(map(is_moment, texts)):
         return False
     if 2 * sum(any(each.search(text) for each in _SEPARATORS[:5]) for text in texts) <= len(texts):
         return False

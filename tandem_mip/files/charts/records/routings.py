@@ -7,12 +7,19 @@ import numpy as np
 
 from tandem_mip.base.array_types import Ints
 from tandem_mip.files.charts.chart import Chart, Table, routing_chart
+from tandem_mip.files.charts.records.columns import (
+    Named,
+    headed_or_bare,
+    other_subject,
+    recurs,
+    titles,
+)
 from tandem_mip.files.charts.records.quantities import (
     likely_quantities,
     quantity_column,
     read_quantities,
 )
-from tandem_mip.files.charts.records.routes import look_like_routes, split_routes
+from tandem_mip.files.charts.records.routes import has_arrows, look_like_routes, split_routes
 from tandem_mip.files.charts.records.steps import (
     has_products,
     numbered_steps,
@@ -20,30 +27,48 @@ from tandem_mip.files.charts.records.steps import (
     spread_steps,
 )
 from tandem_mip.files.reading import Reading
-from tandem_mip.files.sheets.cells import BLANK, NUMBER, TEXT, address
+from tandem_mip.files.sheets.cells import BLANK, NO_VALUE, NUMBER, TEXT, address
 from tandem_mip.files.sheets.sheet import Sheet, crossing
 from tandem_mip.files.tables import headings
 from tandem_mip.files.tables.names import name_key
 from tandem_mip.files.tables.records import Header, record_box, record_rows
+
+_MONEY = (headings.PRICES, headings.COST)
+
+
+def named_routings(header: Header, reading: Reading, named: Named) -> Table | None:
+    """Routings whose steps --column names: several columns, or one with whole routes."""
+    steps = named.get("station", [])
+    texts = _texts(header, steps[0]) if steps else []
+    if len(steps) == 1 and not look_like_routes(texts) and not has_arrows(texts):
+        # Short routes are known by a separator, where no product has a second row.
+        repeated = "order" in named or any(recurs(header, c) for c in named.get("product", []))
+        if repeated or "product" not in named or not _holds_routes(header, steps[0], named=True):
+            return None
+    return _table(header, steps, certain=True) if steps else None
 
 
 def headed_routings(header: Header, reading: Reading) -> Table | None:
     """Routings under headings such as 'Step 1', 'Step 2', or 'Route'."""
     if not len(header.first_rows()):
         return None
-    if steps := numbered_steps(header, trusted=reading.shape == "routing"):
-        return _table(header, steps, reading, certain=True)
-    titles = {column: header.title(column) for column in header.columns[:100]}
+    trusted = reading.shape == "routing"
+    steps, certain = numbered_steps(header, trusted=trusted)
+    subject = other_subject(header)
+    if not trusted and subject == "a timetable" and not has_products(header):
+        return None  # There a route is a line's name, and a stop is no station.
+    if steps and (certain or (subject is None and headed_or_bare(header, steps))):
+        return _table(header, steps, certain=certain)
     for vocabulary in (headings.ROUTE, headings.STEP, headings.FLOW):
-        for column, title in titles.items():
-            is_pair = headings.words(title) == ("from", "to") and len(titles) <= 3
+        for column, title in titles(header).items():
+            is_pair = headings.words(title) == ("from", "to") and len(header.columns) <= 3
             if not (vocabulary.occurs_in(title) or is_pair) or headings.TIME.occurs_in(title):
                 continue
             if _holds_routes(header, column, named=vocabulary is headings.ROUTE):
-                return _table(header, [column], reading, certain=True)
+                return _table(header, [column], certain=True)
             steps = spread_steps(header, column)
             if len(steps) > 1 and has_products(header) and vocabulary is not headings.FLOW:
-                return _table(_widened(header, steps), steps, reading, certain=True)
+                return _table(_widened(header, steps), steps, certain=True)
     return None
 
 
@@ -53,24 +78,53 @@ def plain_routes(header: Header, reading: Reading) -> Table | None:
     bare = Header(sheet, header.row - 1, header.columns, blank=True)
     for column in header.columns[:20]:
         if any(_holds_routes(each, column, named=False) for each in (header, bare)):
-            texts = [sheet.text(row, column) for row in bare.first_rows().tolist()]
-            first, *others = split_routes(texts)
+            texts = _texts(bare, column)
+            first, *others = routes = split_routes(texts)
             is_route = len(first) > 1 and {*first} & {step for route in others for step in route}
-            return _table(bare if is_route else header, [column], reading, certain=False)
+            if is_route and (sheet.kinds[header.row - 1, header.columns] >= TEXT).all():
+                return None  # Amid a table.
+            own = bare if is_route else header
+            certain = has_arrows(texts)
+            if certain or reading.shape or _are_no_codes(own, column, routes[not is_route :]):
+                return _table(own, [column], certain=certain)
     return None
+
+
+def _are_no_codes(header: Header, column: int, routes: list[list[str]]) -> bool:
+    """Routes differ in length or in order, as the parts of 'AB-10-X' and the like do not."""
+    title = header.title(column)
+    described = (headings.PRODUCT, headings.IDENTIFIER, headings.ATTRIBUTE)
+    if any(each.occurs_in(title) for each in described):
+        return False
+    # Commas also part a set, such as the colours on offer or a node's neighbours.
+    if any("," in text for text in _texts(header, column)):
+        is_priced = any(each.occurs_in(" ".join(titles(header).values())) for each in _MONEY)
+        if is_priced or all(map(_is_rising, routes)):
+            return False
+    names = {step for route in routes for step in route}
+    places = {(step, place) for route in routes for place, step in enumerate(route)}
+    is_counted = any(headings.QUANTITY.sums_up(header.title(c)) for c in header.columns)
+    is_ragged = len({*map(len, routes)}) > 1
+    return is_ragged or len(places) > 1.5 * len(names) or (is_counted and has_products(header))
+
+
+def _is_rising(route: list[str]) -> bool:
+    return all(map(str.isdecimal, route)) and route == sorted(route, key=lambda s: (len(s), s))
 
 
 def plain_steps(header: Header, reading: Reading) -> Table | None:
     """The same for one step to a column."""
-    sheet = header.sheet
-    bare = Header(sheet, header.row - 1, header.columns, blank=True)
+    bare = Header(header.sheet, header.row - 1, header.columns, blank=True)
     if not (steps := recurring_steps(header) or recurring_steps(bare)):
         return None
-    header = _widened(header, steps)
-    tops = {sheet.key(header.row, column) for column in steps} - {""}
-    if tops & {sheet.key(row, column) for row in header.first_rows().tolist() for column in steps}:
-        header = Header(sheet, header.row - 1, header.columns, blank=True)
-    return _table(header, steps, reading, certain=False)
+    own = headed_or_bare(_widened(header, steps), steps)
+    return None if own is None else _table(own, steps, certain=False)
+
+
+def _texts(header: Header, column: int) -> list[str]:
+    return [
+        text for row in header.first_rows().tolist() if (text := header.sheet.text(row, column))
+    ]
 
 
 def _widened(header: Header, steps: list[int]) -> Header:
@@ -80,7 +134,7 @@ def _widened(header: Header, steps: list[int]) -> Header:
 
 
 def _holds_routes(header: Header, column: int, *, named: bool) -> bool:
-    texts = [text for row in header.first_rows() if (text := header.sheet.text(int(row), column))]
+    texts = _texts(header, column)
     if not named:
         return header.holds(column, TEXT) and look_like_routes(texts)
     routes = split_routes(texts)
@@ -89,9 +143,9 @@ def _holds_routes(header: Header, column: int, *, named: bool) -> bool:
     return 2 * sum(len(route) > 1 for route in routes) >= max(1, len(routes))
 
 
-def _table(header: Header, steps: list[int], reading: Reading, *, certain: bool) -> Table:
+def _table(header: Header, steps: list[int], *, certain: bool) -> Table:
     box = record_box(header, steps, likely_quantities(header, steps)[:1])
-    return Table(header.sheet, box, certain, partial(_read, header, steps, reading))
+    return Table(header.sheet, box, certain, partial(_read, header, steps))
 
 
 def _read(header: Header, steps: list[int], reading: Reading) -> Chart:
@@ -111,7 +165,7 @@ def _read(header: Header, steps: list[int], reading: Reading) -> Chart:
         passed.append(
             f"Warning: a route skips the blank step in {address(rows[row], steps[place])}."
         )
-    return routing_chart(sheet, header.box(rows), routes, amounts.tolist(), notes + passed)
+    return routing_chart(sheet, header.box(rows), routes, amounts, notes + passed)
 
 
 def _unquantified(header: Header, rows: Ints, route: int, quantity: int) -> list[int]:
@@ -153,6 +207,9 @@ def _rows(header: Header, rows: Ints, steps: list[int]) -> list[list[str]]:
         [sheet.station(row, column) for column in steps if sheet.kinds[row, column] >= TEXT]
         for row in rows.tolist()
     ]
+    for route in routes:
+        while route and NO_VALUE.fullmatch(route[-1]):
+            route.pop()
     # Zeros that only ever end a route fill it up. They are not visits to a station 0.
     trimmed = [[step for step in route if step != "0"] for route in routes]
     padded = all(route[: len(rest)] == rest for route, rest in zip(routes, trimmed, strict=True))

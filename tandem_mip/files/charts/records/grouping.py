@@ -1,0 +1,73 @@
+"""How the first rows of a table of operations fall into groups by one column or another."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from itertools import groupby
+
+from tandem_mip.base.errors import InputError
+from tandem_mip.files.sheets.moments import moment_text
+from tandem_mip.files.tables.records import Header, record_rows
+
+_SAMPLE_ROWS = 1000
+
+
+class Operations:
+    """The first rows that name a station."""
+
+    def __init__(self, header: Header, station: int) -> None:
+        self.header, self.station = header, station
+        try:
+            self.rows = record_rows(header, [station], [])[0][:_SAMPLE_ROWS].tolist()
+        except InputError:
+            self.rows = header.first_rows().tolist()
+        self._values: dict[int, list[str]] = {}
+
+    def values(self, columns: Sequence[int]) -> list[tuple[str, ...]]:
+        """Each row's cells. A blank one is taken to repeat the one above."""
+        for column in {*columns} - {*self._values}:
+            self._values[column] = filled = [""]
+            for row in self.rows:
+                filled.append(moment_text(self.header.sheet.cell(row, column)) or filled[-1])
+        return [tuple(self._values[c][n + 1] for c in columns) for n in range(len(self.rows))]
+
+    def distinct(self, columns: Sequence[int]) -> int:
+        return len({*self.values(columns)})
+
+    def is_key(self, columns: Sequence[int]) -> bool:
+        return self.distinct(columns) == len(self.rows)
+
+    def is_grouped(self, columns: Sequence[int]) -> bool:
+        """Whether equal values stand together."""
+        return len([*groupby(self.values(columns))]) == self.distinct(columns)
+
+    def has_routes(self, product: list[int], order: list[int]) -> bool:
+        """Whether the rows fall into routes. With no order, each route's rows stand together."""
+        lengths = Counter(self.values(product)).values()
+        long = 2 * sum(length for length in lengths if length > 1) > len(self.rows)
+        return long and (bool(order) or self.is_grouped(product))
+
+    def rises(self, product: list[int], column: int) -> bool:
+        """Whether the products' rows are mixed, and each one's numbers only grow: a clock's."""
+        last: dict[tuple[str, ...], float] = {}
+        for key, (text,) in zip(self.values(product), self.values([column]), strict=True):
+            if not re.fullmatch(r"\d+([.,]\d+)?", text):
+                return False
+            if (value := float(text.replace(",", "."))) < last.get(key, 0):
+                return False
+            last[key] = value
+        return not self.is_grouped(product)
+
+    def counts_steps(self, product: list[int], column: int) -> bool:
+        """Whether a column goes 1, 2, 3 or 10, 20, 30 anew for each of several products."""
+        steps: dict[tuple[str, ...], list[int]] = {}
+        for key, (text,) in zip(self.values(product), self.values([column]), strict=True):
+            steps.setdefault(key, []).append(
+                int(text) if text.isdecimal() and len(text) < 9 else -1
+            )
+        longest = max(map(sorted, steps.values()), key=len, default=[])
+        stride = longest[1] - longest[0] if len(longest) > 2 and len(steps) > 1 else 0
+        if stride not in (1, 5, 10, 100) or longest[0] not in (0, stride):
+            return False
+        series = range(longest[0], longest[0] + stride * len(longest), stride)
+        return all(sorted(each) == list(series[: len(each)]) for each in steps.values())

@@ -1,0 +1,234 @@
+"""Which columns hold the product, the station and the order, where a row is one operation."""
+
+import re
+from dataclasses import dataclass
+
+from tandem_mip.files.charts.records.columns import (
+    Named,
+    has_clock,
+    holds_moments,
+    holds_names,
+    moments,
+    other_subject,
+    sample,
+    titles,
+)
+from tandem_mip.files.charts.records.grouping import Operations
+from tandem_mip.files.sheets.cells import NUMBER, TEXT
+from tandem_mip.files.sheets.moments import DAY, seconds
+from tandem_mip.files.tables import headings
+from tandem_mip.files.tables.records import Header
+
+_MEASURES = (headings.TIME, headings.QUANTITY, headings.DISTANCE)
+_NO_PRODUCTS = (headings.CALENDAR, headings.MEANS, headings.WHEN, headings.WORKPLACE, *_MEASURES)
+
+
+@dataclass(frozen=True)
+class Roles:
+    """With no `product` the table is one route, and with no `order` that of the rows counts."""
+
+    station: int
+    product: list[int]
+    order: list[int]
+    certain: bool
+    # Other columns with as good a claim to be the station.
+    rivals: list[int]
+    # Step numbers, where times give the order.
+    overruled: list[int]
+
+
+def find_roles(header: Header, named: Named) -> Roles | None:
+    """The roles that --column leaves open are filled from the headings and the rows."""
+    free = {c: t for c, t in titles(header).items() if not any(c in cs for cs in named.values())}
+    if not (stations := named.get("station") or _stations(header, free)):
+        return None
+    station = stations[0]
+    free.pop(station, None)
+    table = Operations(header, station)
+    known, unknown = _products(table, free)
+    products = [named["product"]] if "product" in named else [[c] for c in known or unknown] or [[]]
+    times = _times(header, free)
+    if "order" in named:
+        product, order = products[0], named["order"]
+        overruled: list[int] = []
+        product = next((each for each in products if table.is_key([*each, *order])), product)
+    else:
+        product, order, overruled = _product_and_order(table, free, products, times)
+    is_one_route = order not in ([], times) and table.is_key(order)
+    if not product and not is_one_route and "order" not in named:
+        return None  # With no case, a log is that of a machine, or of several products.
+    certain = bool(named) or _evidence(
+        table, product, order, times, is_known={*product} <= {*known}
+    )
+    if certain is None:
+        return None
+    rivals = [c for c in stations[1:] if sample(header, [c]) != sample(header, [station])]
+    return Roles(station, product, order, certain, rivals, overruled)
+
+
+def _evidence(
+    table: Operations, product: list[int], order: list[int], times: list[int], *, is_known: bool
+) -> bool | None:
+    """True if the headings show routes, false if the rows' pattern must help, else `None`."""
+    header, title = table.header, table.header.title(table.station)
+    is_workplace = headings.WORKPLACE.occurs_in(title)
+    is_case = any(_says_case(header.title(column)) for column in product)
+    # A stock list or a daily report has dates too.
+    is_daily = order == times and all(
+        holds_moments(header, c) and not has_clock(header, c) for c in order
+    )
+    is_headed = is_known or (is_workplace and order != times)
+    if product and order and is_headed and (is_case or not is_daily):
+        return True
+    is_work = is_workplace or (headings.ACTIVITY.occurs_in(title) and (is_known or bool(order)))
+    fits = is_work and other_subject(header) is None and table.has_routes(product, order)
+    return False if fits else None
+
+
+def _stations(header: Header, free: dict[int, str]) -> list[int]:
+    """The columns with the best claim. In a log, a resource is as often a person as a machine."""
+    claims = {}
+    is_log = any(map(headings.ACTIVITY.sums_up, free.values())) and any(
+        "case" in headings.words(title) or has_clock(header, column)
+        for column, title in free.items()
+    )
+    for column, title in free.items():
+        said = headings.words(title)
+        if not said or any(map(str.isdecimal, said)) or "case" in said:
+            continue
+        is_plain = not any(each.occurs_in(title) for each in (*_MEASURES, headings.MEANS))
+        if headings.WORKPLACE.sums_up(title) and not (is_log and "resource" in said):
+            claims[column] = (0, 0)
+        elif headings.WORKPLACE.sums_up(title):
+            claims[column] = (2, 0 if _names_machines(header, column) else 2)
+        elif is_plain and headings.WORKPLACE.occurs_in(title) and header.holds(column, TEXT):
+            claims[column] = (2, 2) if "resource" in said else (1, 0)
+        elif is_plain and headings.PLACE.sums_up(title):
+            claims[column] = (2, 3)
+        elif is_plain and headings.ACTIVITY.sums_up(title) and not _numbers_steps(header, column):
+            claims[column] = (2, 1 if {"activity", "concept", "event"} & {*said} else 3)
+    ranked = sorted(
+        (c for c in claims if holds_names(header, c) or not claims[c][0]), key=claims.__getitem__
+    )
+    return [column for column in ranked if claims[column][0] == claims[ranked[0]][0]]
+
+
+def _names_machines(header: Header, column: int) -> bool:
+    texts = [header.sheet.text(row, column) for row in header.first_rows().tolist()]
+    return 2 * sum(map(headings.WORKPLACE.occurs_in, texts)) > len(texts)
+
+
+def _numbers_steps(header: Header, column: int) -> bool:
+    """Numbers, or the likes of 'Op 10', under a heading that does not say they are activities."""
+    if not headings.ORDER.occurs_in(title := header.title(column)):
+        return (
+            header.holds(column, NUMBER) and {"event", "task"} & {*headings.words(title)} != set()
+        )
+    keys = sample(header, [column])
+    return header.holds(column, NUMBER) or all(re.fullmatch(r"(op?|step)\W?\d+", k) for k in keys)
+
+
+def _products(table: Operations, free: dict[int, str]) -> tuple[list[int], list[int]]:
+    """The columns that group the rows, under headings for a product and under unknown ones.
+
+    An order or a lot is a part's finer name, so of the first kind the finest comes first.
+    """
+    known, unknown = [], []
+    for column, title in free.items():
+        if table.is_key([column]) or holds_moments(table.header, column):
+            continue
+        if headings.PRODUCT.sums_up(title) or _says_case(title):
+            known.append(column)
+        elif not any(each.occurs_in(title) for each in _NO_PRODUCTS):
+            is_step = headings.ORDER.sums_up(title) or headings.ACTIVITY.sums_up(title)
+            is_measure = headings.ATTRIBUTE.occurs_in(title) and table.header.holds(column, NUMBER)
+            unknown += [column] * (
+                holds_names(table.header, column) and not (is_step or is_measure)
+            )
+    known.sort(
+        key=lambda c: (not _says_case(free[c]) and not table.is_grouped([c]), -table.distinct([c]))
+    )
+    return known, [
+        column
+        for column in unknown
+        if headings.IDENTIFIER.occurs_in(free[column])
+        or (column == unknown[0] and column < table.station)
+        or (
+            table.is_grouped([column])
+            and (column < table.station or table.header.holds(column, TEXT))
+        )
+    ]
+
+
+def _says_case(title: str) -> bool:
+    said = headings.words(title)
+    others = [word for word in said if word not in headings.CASE]
+    kinds = ("concept", "production", "shop", "manufacturing")
+    return len(others) < len(said) and all(
+        word in kinds or word in headings.IDENTIFIER or word in ("name", "work") for word in others
+    )
+
+
+def _product_and_order(
+    table: Operations, free: dict[int, str], products: list[list[int]], times: list[int]
+) -> tuple[list[int], list[int], list[int]]:
+    """The product, the order, and step numbers that times have overruled.
+
+    Timestamps come first, then step numbers, then other times, and last the rows' order.
+    """
+    header = table.header
+    steps = [c for c, t in free.items() if headings.ORDER.sums_up(t) and _numbers_steps(header, c)]
+    steps = [column for column in steps if not re.search(r"\d", free[column])]
+    steps.sort(key=lambda column: _says_case(free[column]))
+    is_when = bool(times) and headings.WHEN.occurs_in(free[times[0]])
+    stamped = is_when and _is_dated(header, times[0]) and has_clock(header, times[-1])
+    for step in steps:
+        for product in (each for each in products if step not in each):
+            if table.is_key([*product, step]):
+                if stamped and table.is_key([*product, *times]):
+                    return product, times, [step]
+                return product, [step], []
+    steps = [step for step in steps if not _says_case(free[step])]
+    if times or steps:
+        return products[0], times or steps[:1], []
+    for product in products:
+        for column in (c for c in free if c not in product and header.holds(c, NUMBER)):
+            is_measure = any(
+                each.occurs_in(free[column]) for each in (*_MEASURES, headings.ATTRIBUTE)
+            )
+            is_clock = headings.TIME.occurs_in(free[column]) and table.rises(product, column)
+            if is_clock or (not is_measure and table.counts_steps(product, column)):
+                return product, [column], []
+    return products[0], [], []
+
+
+def _times(header: Header, free: dict[int, str]) -> list[int]:
+    """The column that says when each event happened, or one for the date and one for the time."""
+    is_log = any("case" in headings.words(title) for title in free.values())
+    found = []
+    for column, title in free.items():
+        said = {*headings.words(title)}
+        is_when = headings.WHEN.occurs_in(title) or said == {"time", "in"}
+        is_when |= is_log and bool(said) and said <= {"time", "t"}
+        if holds_moments(header, column):
+            found += [column] * (is_when or _is_dated(header, column) or said == {"time"})
+        elif is_when and header.holds(column, NUMBER) and not headings.QUANTITY.occurs_in(title):
+            found.append(column)
+    # A due date is the same for all of an order's events.
+    found.sort(
+        key=lambda c: (
+            bool({"due", "release"} & {*headings.words(free[c])}),
+            not holds_moments(header, c),
+        )
+    )
+    dates = [column for column in found if _is_dated(header, column)]
+    stamps = [column for column in dates if has_clock(header, column)]
+    clocks = [column for column in found if column not in dates and holds_moments(header, column)]
+    return stamps[:1] or (dates and [dates[0], *clocks[:1]]) or found[:1]
+
+
+def _is_dated(header: Header, column: int) -> bool:
+    texts = moments(header, column)
+    return any(
+        seconds(text, day_first=first) > 9 * DAY for text in texts for first in (True, False)
+    )
