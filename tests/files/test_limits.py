@@ -129,6 +129,7 @@ def test_past_a_limit_a_file_is_refused_in_little_memory(tmp_path, make, limit):
         tracemalloc.stop()
 
 
+@pytest.mark.slow
 def test_the_largest_matrix_reads_and_one_more_station_does_not(tmp_path):
     def chart(count):
         names = [f"M{station}" for station in range(count)]

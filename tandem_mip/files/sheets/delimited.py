@@ -3,7 +3,7 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from itertools import chain, islice
 
 from tandem_mip.base.errors import InputError
@@ -18,7 +18,7 @@ _SAMPLE_LINES, _SAMPLE_SIZE = 100, 500_000
 
 
 def text_sheets(
-    text: str, source: str, separator: str | None, notes: Sequence[str]
+    text: str, source: str, separator: str | None, notes: Sequence[str], names: Collection[str] = ()
 ) -> Iterator[Sheet]:
     """The text as a sheet for each separator that it may have, the likeliest first."""
     if re.match(r"\s*(<(\?xml|!doctype|html|table)|%PDF)", text, re.IGNORECASE):
@@ -33,7 +33,7 @@ def text_sheets(
         cells = _count_words(text) if each == " " else text.count(each) + lines
         check_square(lines, cells // lines, source)
         check_cells(cells, source)
-        bare, comments = without_comments(text, each)
+        bare, comments = without_comments(text, each, names)
         said = [*notes, *["Left out: the comments."] * (bare != text)]
         if each == " " and (whole := unwrapped(bare)):
             bare, comments = whole, {}

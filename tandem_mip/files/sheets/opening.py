@@ -27,7 +27,7 @@ def open_sheets(
         yield cropped(sheets, reading)
     else:
         text, notes = decode(data, source, reading.encoding, names)
-        for sheet in text_sheets(text, source, reading.separator, notes):
+        for sheet in text_sheets(text, source, reading.separator, notes, names):
             yield cropped([sheet], reading)
 
 

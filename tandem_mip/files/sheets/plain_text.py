@@ -1,6 +1,7 @@
 """What the text files of programs and benchmarks have: comments, and rows wrapped over lines."""
 
 import re
+from collections.abc import Collection
 
 from tandem_mip.files.sheets.cells import ERROR_CODE
 
@@ -10,9 +11,14 @@ _SIGN = re.compile(r"/[/*]|[#%]")
 _MOST_MATRICES = 3
 
 
-def without_comments(text: str, separator: str) -> tuple[str, dict[int, str]]:
-    """The text with its comments blanked, and those that filled a line, by the line's number."""
-    if not _SIGN.search(text):
+def without_comments(
+    text: str, separator: str, names: Collection[str] = ()
+) -> tuple[str, dict[int, str]]:
+    """The text with its comments blanked, and those that filled a line, by the line's number.
+
+    If the `names` that are expected in it have the signs of comments, it has no comments.
+    """
+    if not _SIGN.search(text) or any(map(_SIGN.search, names)):
         return text, {}
     between = r"[ \t]" if separator == " " else re.escape(separator)
     # After a number only, as a name may hold such signs.
@@ -20,7 +26,17 @@ def without_comments(text: str, separator: str) -> tuple[str, dict[int, str]]:
         rf"((?:^|{between}) *(?:[\d.,]*\d|-|inf)(?:{between})?)(?:[ \t]*/[/*]| +#(?!\d)|\t+# )"
     )
     lines, comments = _LINE_END.split(text), {}
+    # What is a cell further right, as a matrix's heading, is a name at the start of a line too.
+    inner = {
+        cell.strip() for line in lines if _SIGN.search(line) for cell in line.split(separator)[1:]
+    }
     for number, line in enumerate(lines):
+        if (
+            separator != " "
+            and _COMMENT_LINE.match(line)
+            and line.partition(separator)[0].strip() in inner
+        ):
+            continue
         if not _SIGN.search(line) or '"' in line[:1] or ERROR_CODE.search(line):
             continue
         if _COMMENT_LINE.match(line) and not _is_data(lines, number, separator):

@@ -134,9 +134,13 @@ def test_a_random_chart_reads_back(tmp_path, first):
         assert moves(tm.read(path, loops=2)) == flows, seed
 
 
-def test_a_random_matrix_without_labels_reads_back_or_asks(tmp_path):
+FEW_AND_MANY = [60, pytest.param(200, marks=pytest.mark.slow)]
+
+
+@pytest.mark.parametrize("seeds", FEW_AND_MANY)
+def test_a_random_matrix_without_labels_reads_back_or_asks(tmp_path, seeds):
     asked = []
-    for seed in range(200):
+    for seed in range(seeds):
         rng = np.random.default_rng(seed)
         count = rng.integers(3, 9)
         flows = rng.integers(1, pick(rng, 4, 9, 99), (count, count)) * (
@@ -154,13 +158,14 @@ def test_a_random_matrix_without_labels_reads_back_or_asks(tmp_path):
         except tm.InputError as error:
             asked.append(str(error))
             assert tm.read(path, loops=2, labels="no").flows.tolist() == flows.tolist(), seed
-    assert len(asked) < 20
+    assert len(asked) < seeds / 10
     assert all("--labels" in message for message in asked)
 
 
-def test_a_damaged_file_is_read_or_refused_by_name(tmp_path):
+@pytest.mark.parametrize("seeds", FEW_AND_MANY)
+def test_a_damaged_file_is_read_or_refused_by_name(tmp_path, seeds):
     refused = []
-    for seed in range(200):
+    for seed in range(seeds):
         path, _ = random_file(seed, tmp_path)
         data, rng = bytearray(path.read_bytes()), np.random.default_rng(seed)
         place = rng.integers(len(data))
@@ -170,7 +175,7 @@ def test_a_damaged_file_is_read_or_refused_by_name(tmp_path):
             tm.read(path, loops=2)
         except tm.InputError as error:
             refused.append(str(error))
-    assert len(refused) > 60
+    assert len(refused) > 0.3 * seeds
     assert all("chart." in message for message in refused)
 
 

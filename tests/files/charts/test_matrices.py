@@ -97,6 +97,13 @@ def test_signs_of_comments_may_be_part_of_a_name(tmp_path):
     assert read_text(tmp_path, text, min_size=1).stations == ("Press #2", "#A", "Saw 1 // Saw 2")
 
 
+def test_names_that_start_like_comments_survive_a_chart_and_a_design_file(tmp_path):
+    problem = read_text(tmp_path, ",# 1,// b,% c,d / # 1,0,1,2,1 / // b,3,0,4,1 / % c,5,6,0,1")
+    assert (problem.stations, problem.total_flow) == (("# 1", "// b", "% c", "d"), 24)
+    rows = [["station", "loop"], *zip(problem.stations, [1, 1, 2, 2], strict=True)]
+    assert tm.check(problem, write_csv(tmp_path / "design.csv", rows)).feasible
+
+
 def test_an_empty_grid_is_no_rival(tmp_path):
     chart = [["", *"ABCD"], *([name, *row] for name, row in zip("ABCD", FLOWS, strict=True))]
     template = [["Flow"], chart[0], *([name] for name in "ABCD")]

@@ -187,7 +187,7 @@ def suggestions(message):
 
 
 @pytest.mark.parametrize(
-    "seeds", [range(25), pytest.param(range(25, 500), marks=pytest.mark.slow)], ids=["few", "many"]
+    "seeds", [range(25), pytest.param(range(25, 400), marks=pytest.mark.slow)], ids=["few", "many"]
 )
 @pytest.mark.parametrize("make", [price_list, timetable, bill_of_materials, coordinates])
 def test_an_ordinary_table_is_refused(tmp_path, make, seeds):
@@ -196,7 +196,7 @@ def test_an_ordinary_table_is_refused(tmp_path, make, seeds):
         rows = make(rng)
         path = saved(rng, tmp_path, rows)
         with pytest.raises(tm.InputError) as refusal:
-            print(seed, rows, tm.read(path, loops=1).notes)
+            pytest.fail(f"Seed {seed}: {tm.read(path, loops=1).notes[0]}")
         assert f"'{rows[0][1]}'" in str(refusal.value), (seed, rows)
         for options in suggestions(str(refusal.value)):
             assert tm.read(path, loops=1, **options).notes

@@ -190,7 +190,8 @@ def _has_labels(grid: Grid, reading: Reading) -> bool | None:
     """Whether a first row and column of numbers are labels or flows. `None` if either may be."""
     sheet, top, left = grid.sheet, grid.label_row or 0, grid.label_column or 0
     numeric = [column for column in grid.columns if sheet.kinds[top, column] == NUMBER]
-    if reading.labels == "yes" or 2 * len(numeric) <= len(grid.columns):
+    worded = (sheet.kinds[np.ix_(grid.rows, grid.columns)] == TEXT).all(axis=0).sum()
+    if reading.labels == "yes" or 2 * len(numeric) <= len(grid.columns) - worded:
         return True
     across = [sheet.text(top, column) for column in numeric]
     down = [sheet.text(row, left) for row in grid.rows if sheet.kinds[row, left] == NUMBER]

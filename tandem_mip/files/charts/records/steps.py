@@ -113,7 +113,8 @@ def _are_like_routes(header: Header, steps: list[int]) -> bool:
 def _has_calendar_rows(header: Header) -> bool:
     first = header.columns.start
     days = all(map(headings.CALENDAR.occurs_in, _keys(header, [first]) or [""]))
-    return days or (holds_moments(header, first) and not has_products(header))
+    is_counted = any(headings.QUANTITY.sums_up(header.title(c)) for c in header.columns)
+    return days or (holds_moments(header, first) and not (is_counted or has_products(header)))
 
 
 def has_products(header: Header) -> bool:
