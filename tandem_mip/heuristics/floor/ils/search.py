@@ -13,7 +13,7 @@ from tandem_mip.base.kernels import halted, kernel
 from tandem_mip.engine.run import Run
 from tandem_mip.heuristics.floor.cuts import bisected, kick
 from tandem_mip.heuristics.floor.draft import Draft, copy_labels, load, new_draft, standing
-from tandem_mip.heuristics.floor.ils.local_search import descend, energy_of, wake
+from tandem_mip.heuristics.floor.ils.local_search import Aim, descend, energy_of, wake
 from tandem_mip.problems.floor.lattice import MAX
 from tandem_mip.problems.floor.workload import as_workload
 from tandem_mip.problems.plant import Problem
@@ -23,6 +23,7 @@ ROUNDS_A_CALL = 50
 FRUITLESS_ROUNDS_A_PAIR = 20
 LONGEST_COOLING_A_STATION = 100
 HOT, COLD = 1.0, 0.1
+HIGHEST_TOLL = 4.0
 FAULTS, OBJECTIVE = range(2)
 
 
@@ -42,7 +43,8 @@ def search(problem: Problem, run: Run, effort: float) -> None:
     while rounds - last_gain <= patience and not run.stopped and record.any():
         heat = HOT * (COLD / HOT) ** (rounds / cooling % 1)
         draws, before = run.rng.random((ROUNDS_A_CALL, 17)), record.copy()
-        _walk(draft, nearest, draws, heat, rounds == 0, best, record, run.halt)
+        toll = HIGHEST_TOLL * run.rng.random() ** 2
+        _walk(draft, nearest, draws, heat, toll, rounds == 0, best, record, run.halt)
         rounds += ROUNDS_A_CALL
         if (record != before).any():
             last_gain = rounds
@@ -68,6 +70,7 @@ def _walk(
     nearest: Ints,
     draws: Floats,
     heat: float,
+    toll: float,
     fresh: bool,
     best: Ints,
     record: Floats,
@@ -78,8 +81,8 @@ def _walk(
     awake, now = np.zeros(len(best), np.bool_), np.zeros(2)
     objective, loops = draft.rules.objective, len(draft.sizes)
     for round_ in range(len(draws)):
-        scale = record[OBJECTIVE] if record[OBJECTIVE] > 0 else 1.0
-        faults, energy = standing(draft)[0], energy_of(draft.workloads, objective, scale)
+        aim = Aim(record[OBJECTIVE] if record[OBJECTIVE] > 0 else 1.0, toll)
+        faults, energy = standing(draft)[0], energy_of(draft.workloads, objective, aim)
         keys, whole = draft.keys.copy(), fresh and round_ == 0
         if not whole:
             kick(draft, nearest, draws[round_], shaken)
@@ -87,7 +90,7 @@ def _walk(
         for loop in range(loops):
             if whole or keys[loop] != draft.keys[loop]:
                 wake(draft, loop, awake)
-        descend(draft, nearest, awake, scale, now, halt)
+        descend(draft, nearest, awake, aim, now, halt)
         found = standing(draft)
         if found < (record[FAULTS], record[OBJECTIVE]):
             record[FAULTS], record[OBJECTIVE] = found
