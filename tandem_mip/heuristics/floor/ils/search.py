@@ -8,12 +8,12 @@ import math
 
 import numpy as np
 
-from tandem_mip.base.array_types import Flag, Floats, Ints
+from tandem_mip.base.array_types import Bools, Flag, Floats, Ints, Words
 from tandem_mip.base.kernels import halted, kernel
 from tandem_mip.engine.run import Run
 from tandem_mip.heuristics.floor.cuts import bisected, kick
 from tandem_mip.heuristics.floor.draft import Draft, copy_labels, load, new_draft, standing
-from tandem_mip.heuristics.floor.ils.local_search import Aim, descend, energy_of, wake
+from tandem_mip.heuristics.floor.ils.local_search import Aim, descend, energy_of
 from tandem_mip.problems.floor.lattice import MAX
 from tandem_mip.problems.floor.workload import as_workload
 from tandem_mip.problems.plant import Problem
@@ -39,12 +39,14 @@ def search(problem: Problem, run: Run, effort: float) -> None:
     nearest = _nearest(draft.floor.points)
     patience = effort * FRUITLESS_ROUNDS_A_PAIR * count * max(count, 15)
     cooling = min(max(patience / 2, 1), LONGEST_COOLING_A_STATION * count)
+    # Arrays made in the kernel would add to its compile time.
+    scratch = best.copy(), best.copy(), draft.keys.copy(), np.zeros(count, np.bool_), np.zeros(2)
     rounds = last_gain = 0
     while rounds - last_gain <= patience and not run.stopped and record.any():
         heat = HOT * (COLD / HOT) ** (rounds / cooling % 1)
         draws, before = run.rng.random((ROUNDS_A_CALL, 17)), record.copy()
         toll = HIGHEST_TOLL * run.rng.random() ** 2
-        _walk(draft, nearest, draws, heat, toll, rounds == 0, best, record, run.halt)
+        _walk(draft, nearest, draws, heat, toll, rounds == 0, best, record, scratch, run.halt)
         rounds += ROUNDS_A_CALL
         if (record != before).any():
             last_gain = rounds
@@ -74,32 +76,34 @@ def _walk(
     fresh: bool,
     best: Ints,
     record: Floats,
+    scratch: tuple[Ints, Ints, Words, Bools, Floats],
     halt: Flag,
 ) -> None:
     """One round for each row of `draws`. The labels of a new `record` go into `best`."""
-    current, shaken = draft.labels.copy(), draft.labels.copy()
-    awake, now = np.zeros(len(best), np.bool_), np.zeros(2)
-    objective, loops = draft.rules.objective, len(draft.sizes)
+    current, shaken, keys, awake, now = scratch
+    copy_labels(draft.labels, current)
+    labels, objective, loops = draft.labels, draft.rules.objective, len(draft.sizes)
     for round_ in range(len(draws)):
         aim = Aim(record[OBJECTIVE] if record[OBJECTIVE] > 0 else 1.0, toll)
         faults, energy = standing(draft)[0], energy_of(draft.workloads, objective, aim)
-        keys, whole = draft.keys.copy(), fresh and round_ == 0
+        whole = fresh and round_ == 0
+        for loop in range(loops):
+            keys[loop] = draft.keys[loop]
         if not whole:
             kick(draft, nearest, draws[round_], shaken)
             load(draft, shaken)
-        for loop in range(loops):
-            if whole or keys[loop] != draft.keys[loop]:
-                wake(draft, loop, awake)
+        for station in range(len(labels)):
+            awake[station] = whole or keys[labels[station]] != draft.keys[labels[station]]
         descend(draft, nearest, awake, aim, now, halt)
         found = standing(draft)
         if found < (record[FAULTS], record[OBJECTIVE]):
             record[FAULTS], record[OBJECTIVE] = found
-            copy_labels(draft.labels, best)
+            copy_labels(labels, best)
         leeway = (
             -heat * math.log(1 - draws[round_, -1]) * energy / (loops if objective == MAX else 1)
         )
         if found[0] < faults or (found[0] == faults and (faults >= 1 or now[1] <= energy + leeway)):
-            copy_labels(draft.labels, current)
+            copy_labels(labels, current)
         else:
             load(draft, current)
         if halted(halt):
