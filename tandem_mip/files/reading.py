@@ -56,6 +56,11 @@ class Reading:
             raise InputError(f"A {shape} has no column for '{min(unfit)}'. Leave --shape out.")
         if {"from", "to"} & {*dict(columns)} and (unfit := {*dict(columns)} - _ROLES_OF["list"]):
             raise InputError(f"With from and to, each row is a move, and needs no '{min(unfit)}'.")
+        roles = [role for role, _ in columns]
+        if "order" in roles and roles.count("station") > 1:
+            raise InputError(
+                "With several columns of stations, a row is a route, and needs no 'order'."
+            )
         return cls(**options, column=tuple(pair for pair in columns if pair[0] != "quantity"))
 
     def without_chart(self, source: str) -> list[str]:

@@ -29,10 +29,11 @@ def subject_of(table: Table) -> int:
     return subject
 
 
-def is_like_distances(chart: Chart) -> bool:
-    """Whether the matrix is symmetric, and full but for its diagonal."""
-    flows = chart.flows
-    return bool((flows == flows.T).all() and (np.eye(len(flows), dtype=bool) | (flows != 0)).all())
+def is_like_distances(chart: Chart, zeros: float = 0) -> bool:
+    """Whether the matrix is symmetric, and off its diagonal at most this share of it is 0."""
+    flows, count = chart.flows, len(chart.flows)
+    filled = np.count_nonzero(flows) - np.count_nonzero(flows.diagonal())
+    return bool((flows == flows.T).all() and filled >= (1 - zeros) * count * (count - 1))
 
 
 def account(

@@ -132,7 +132,9 @@ def _one_of(equals: list[tuple[Table, Chart]], source: str) -> tuple[Table, Char
     """Equals must agree, or all but one must look like distances."""
     likely = equals
     if subject_of(equals[0][0]) != FLOWS:
-        likely = [pair for pair in equals if not is_like_distances(pair[1])] or equals
+        others = [pair for pair in equals if not is_like_distances(pair[1])]
+        if others and not any(is_like_distances(chart, zeros=0.1) for _, chart in others):
+            likely = others
     if not all(_agree(likely[0][1], chart) for _, chart in likely[1:]):
         raise _undecided([table for table, _ in equals], source)
     return likely[0]

@@ -86,6 +86,13 @@ def test_two_matrices_that_may_both_be_flows_need_a_choice(tmp_path):
     assert read_text(tmp_path, text, range="A6:D9").flows.tolist() == FLOWS
 
 
+def test_a_stray_zero_does_not_tell_flows_from_distances(tmp_path):
+    full = 7 * abs(np.subtract.outer(range(6), range(6)))
+    rows = [[6], *full.tolist(), *(full % 35).tolist()]
+    with pytest.raises(tm.InputError, match="2 tables that may be the flows"):
+        tm.read(write_csv(tmp_path / "qap.dat", rows, " "), loops=2)
+
+
 def test_a_frame_may_have_an_infinite_diagonal():
     values = np.where(np.eye(4), np.inf, FLOWS)
     for frame in (pd.DataFrame(values), pd.DataFrame(values, [*"ABCD"], [*"ABCD"])):
@@ -118,6 +125,7 @@ def test_an_empty_grid_is_no_rival(tmp_path):
         (f"{HEAD} / {lines('{name},{row}', matrix=FAR)}", {}, "as in a table of distances"),
         (f"Trips{HEAD} / {lines('{name},{row}', matrix=FAR)}", {}, ""),
         (f"{HEAD} / Staff,9,4,6,3 / {NAMED}", {}, "the row 'Staff' at A2 is full"),
+        (f"{HEAD} / Pinta-ala,90,40,60,30 / {NAMED}", {}, "'Pinta-ala' at A2 was not read as a"),
         ("7,2,0 / 4,5,6 / 1,8,9", {}, "the diagonal is not empty"),
         (lines(), {"column": "quantity=B"}, "a matrix has no column of quantities"),
     ],

@@ -196,6 +196,13 @@ def test_flags_read_moves_and_routes_under_any_headings(tmp_path, text, options)
     assert moves(read_text(tmp_path, text, **options)) == PLANT
 
 
+@pytest.mark.parametrize("order", [[], ["order=r"]])
+def test_a_name_with_dashes_is_no_route_where_a_product_has_several_rows(tmp_path, order):
+    text = "p,q,r / a,A-1-2,1 / a,A-2-1,2 / b,A-2-1,1 / b,A-1-2,2"
+    problem = read_text(tmp_path, text, column=["product=p", "station=q", *order], min_size=1)
+    assert moves(problem) == {("A-1-2", "A-2-1"): 1, ("A-2-1", "A-1-2"): 1}
+
+
 def test_column_works_from_the_command_line_and_on_a_data_frame(tmp_path, cli):
     rows = [["α", "β", "γ", "δ"], ["A", "B", 7, 1], ["B", "C", 2, 1]]
     flags = ["--column", "from=β", "--column", "to=α", "--column", "quantity=γ"]
@@ -273,6 +280,7 @@ def test_a_guess_comes_with_a_warning(tmp_path, text, warning):
         ("a,b / A,B", "form=a", "Did you mean 'from'?"),
         ("a,b / A,B", ["from=a", "from=b"], "twice"),
         ("a,b / A,B", ["from=a", "to=a"], "two roles"),
+        ("a,b,c / A,B,1", ["station=a", "station=b", "order=c"], "a row is a route"),
         ("a,b / A,B", ["from=a", "order=b"], "needs no 'order'"),
         (
             "p,q / A,B",

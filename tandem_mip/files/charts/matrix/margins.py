@@ -59,6 +59,8 @@ def station_lines(
             if not _is_station(axis, values, line, kept, trusted=open_ended or settled):
                 left_out += side[side.index(line) :]
                 notes += _stale_total(axis, values, line, kept)
+                if line < first and _is_unexplained(axis.labels[line], values[line]):
+                    notes.append(f"Warning: {axis.name(line)} was not read as a station.")
                 break
             kept.append(line)
             if np.nan_to_num(values[line]).all() and not settled and len(inner) > 2:
@@ -67,6 +69,15 @@ def station_lines(
         names = ", ".join(axis.name(line) for line in sorted(left_out)[:6])
         notes.insert(0, f"Left out, as totals or other data: {names}.")
     return sorted(kept), notes
+
+
+def _is_measure(label: str) -> bool:
+    return headings.ATTRIBUTE.occurs_in(label) or bool(re.search(r"\b(m|ft)[2²]", label))
+
+
+def _is_unexplained(label: str, line: Floats) -> bool:
+    known = _is_measure(label) or headings.SERIAL.sums_up(label) or headings.TOTAL.occurs_in(label)
+    return bool(label) and not known and not _is_text(line)
 
 
 def _is_aside(axis: Axis, values: Floats, line: int) -> bool:
@@ -91,13 +102,14 @@ def _is_station(axis: Axis, values: Floats, line: int, kept: list[int], *, trust
         return trusted and bool(own.any())
     if headings.ATTRIBUTE.sums_up(label) or headings.SERIAL.sums_up(label):
         return False
-    is_measure = headings.ATTRIBUTE.occurs_in(label) or re.search(r"\b(m|ft)[2²]", label)
-    if is_measure and own.all() and not headings.TERMINAL.occurs_in(label):
+    if _is_measure(label) and own.all() and not headings.TERMINAL.occurs_in(label):
         return trusted
     if headings.TERMINAL.occurs_in(label) or trusted:
         return True
     if not np.nan_to_num(own).any() and np.isnan(own).any():
         return False
+    if line < min(axis.partners) and own.all() and _stands_out(own, others):
+        return False  # It lies between the labels and the body, so no range could leave it out.
     if _stands_out(own, others) or headings.ATTRIBUTE.occurs_in(label):
         raise axis.sheet.error(
             *axis.cells[line],

@@ -25,7 +25,7 @@ def operation_rows(header: Header, reading: Reading, named: Named | None = None)
     if (roles := find_roles(header, named or {})) is None:
         return None
     texts = [header.sheet.text(row, roles.station) for row in header.first_rows().tolist()]
-    if not roles.order and look_like_routes(texts):
+    if not (named or roles.order) and look_like_routes(texts):
         return None
     box = record_box(header, [roles.station], _numbered(header, roles))
     return Table(header.sheet, box, roles.certain, partial(_read, header, roles))

@@ -39,11 +39,15 @@ _MONEY = (headings.PRICES, headings.COST)
 def named_routings(header: Header, reading: Reading, named: Named) -> Table | None:
     """Routings whose steps --column names: several columns, or one with whole routes."""
     steps = named.get("station", [])
-    texts = _texts(header, steps[0]) if steps else []
-    if len(steps) == 1 and not look_like_routes(texts) and not has_arrows(texts):
-        # Short routes are known by a separator, where no product has a second row.
-        repeated = "order" in named or any(recurs(header, c) for c in named.get("product", []))
-        if repeated or "product" not in named or not _holds_routes(header, steps[0], named=True):
+    if len(steps) == 1:
+        texts, products = _texts(header, steps[0]), named.get("product", [])
+        # Names may have dashes and spaces too. They part steps only where a product has one row.
+        if products:
+            is_whole = not any(recurs(header, column) for column in products)
+            are_routes = is_whole and _holds_routes(header, steps[0], named=True)
+        else:
+            are_routes = look_like_routes(texts)
+        if "order" in named or not (are_routes or has_arrows(texts)):
             return None
     return _table(header, steps, certain=True) if steps else None
 
