@@ -205,7 +205,7 @@ def test_an_ordinary_table_is_refused(tmp_path, make, seeds):
 @pytest.mark.parametrize(
     ("text", "cause", "total"),
     [
-        ("Honnan,Hova / A,B / B,C / A,C", "No headings show", 3),
+        ("Honnan,Hova / A,X / B,Y / A,Y", "No headings show", 3),
         ("Erä,Kone / a,Saw / a,Mill / b,Mill / b,Saw", "No headings show", 2),
         ("Job,M1,M2,M3 / a,1,2,3 / b,3,1,2", "numbers in 2 rows and 3 columns", None),
         ("From,To,Qty / 0.5,1.5,3 / 1.5,2.5,8", "decimals, such as '0.5', '1.5'", 11),

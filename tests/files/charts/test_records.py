@@ -108,6 +108,9 @@ def test_the_order_of_the_rows_is_taken_with_a_warning(tmp_path, headings, row):
 @pytest.mark.parametrize(
     ("headings", "row"),
     [
+        ("Honnan,Hova", "{at},{next}"),
+        ("", "{at},{next}"),
+        ("ID,Date,Site A,Site B", "{row},{when},{at},{next}"),
         ("Move ID,From,To", "{row},{at},{next}"),
         ("Trip,From,To,Time", "{row},{at},{next},{clock}"),
         ("Auftrag,Von,Nach", "{id},{at},{next}"),

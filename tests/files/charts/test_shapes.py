@@ -170,6 +170,7 @@ def test_every_layout_gives_the_same_flows(tmp_path, shape, text):
             [[0, 1, 0], [0, 0, 1], [1, 0, 0]],
         ),
         ("Part,Qty,M1,M2 / a,2,M1,M2 / b,3,M2,M1", "M1 M2", [[0, 2], [3, 0]]),
+        ("p,A,B,C / q,B,C,A / r,C,A,B", "A B C", [[0, 2, 0], [0, 0, 2], [2, 0, 0]]),
         ("Part,Route,Qty / a,ABA,2 / b,BA,3", "A B", [[0, 2], [5, 0]]),
         ('Part,Route / a,"M-1, M-2" / b,M-1 / c,"M-2, M-2, M-1"', "M-1 M-2", [[0, 1], [1, 0]]),
         ("Part,Step 1,Step 2 / a,A,B /  / b,C,D", "A B C D", None),

@@ -14,6 +14,7 @@ from tandem_mip.files.tables.records import Header
 
 # The columns that --column names, by role.
 Named = dict[str, list[int]]
+_AMOUNTS = (headings.FLOW, headings.QUANTITY, headings.BATCH, headings.WEIGHT)
 
 
 def titles(header: Header) -> dict[int, str]:
@@ -127,6 +128,6 @@ def other_subject(header: Header) -> str | None:
         "a timetable": count(headings.TIMETABLE) or (count(headings.DEPARTURE) and not is_carried),
         "a bill of materials": count(headings.MATERIALS)
         and count(headings.MATERIALS, headings.PRODUCT) > 1,
-        "a price list": is_priced and not count(headings.FLOW, headings.QUANTITY, headings.BATCH),
+        "a price list": is_priced and not count(*_AMOUNTS),
     }
     return next((subject for subject, fits in subjects.items() if fits), None)

@@ -105,7 +105,7 @@ def sharing_ends(header: Header, *, stated: bool) -> tuple[Header, list[int]] | 
     They must share names, unless the user has `stated` that the table is a list.
     """
     claims = []
-    for ends in map(list, pairwise(header.columns[:12] if stated else header.columns[:3])):
+    for ends in map(list, pairwise(header.columns[:12])):
         own = headed_or_bare(header, ends)
         if own is None or not all(holds_names(own, column) for column in ends):
             continue

@@ -49,7 +49,7 @@ def headed_list(header: Header, reading: Reading, named: Named | None = None) ->
 
 
 def plain_list(header: Header, reading: Reading) -> Table | None:
-    """Two columns that share names, and then numbers, under unknown headings or none."""
+    """Two columns that share names, under unknown headings or none."""
     stated = reading.shape == "list"
     if len(header.columns) < 2 or not (found := sharing_ends(header, stated=stated)):
         return None
@@ -62,15 +62,24 @@ def plain_list(header: Header, reading: Reading) -> Table | None:
 
 def _is_like_a_list(header: Header, ends: list[int]) -> bool:
     amount, rows = ends[1] + 1, len(header.first_rows())
-    if len(header.columns) > 8 or rows < 2 or amount not in likely_quantities(header, ends):
+    if len(header.columns) > 8 or rows < 2:
         return False
+    is_counted = amount in likely_quantities(header, ends)
     origins, targets = (sample(header, [column]) for column in ends)
     shared = len({*origins} & {*targets})
     if header.holds(ends[0], TEXT):
-        return shared > 0 or headings.FLOW.sums_up(header.title(amount))
+        # A third column of the same names makes routes, or a roster.
+        beside = sample(header, [ends[0] - 1, amount])
+        if not {*origins, *targets}.isdisjoint(beside) or (
+            other_measures(header, ends) and not likely_quantities(header, ends)
+        ):
+            return False
+        if is_counted:
+            return shared > 0 or headings.FLOW.sums_up(header.title(amount))
+        return 2 * shared >= len({*targets}) and len({*origins, *targets}) > 2
     # Three rows of three numbers are a matrix, and rows that are numbered are points.
     is_numbered = len({*origins}) == len(origins) and len({*targets} - {*origins}) > 1
-    fits = len(header.columns) == 3 and rows > 3 and not is_numbered
+    fits = is_counted and len(header.columns) == 3 and rows > 3 and not is_numbered
     return fits and 2 * shared >= len({*targets})
 
 

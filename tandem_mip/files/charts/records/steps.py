@@ -104,10 +104,12 @@ def recurring_steps(header: Header) -> list[int]:
 
 
 def _are_like_routes(header: Header, steps: list[int]) -> bool:
-    """Routes differ in length or have a quantity, as the rows of a roster do not."""
+    """Routes differ in length, or have a product or a quantity, as a roster's rows do not."""
     is_ragged = (header.sheet.kinds[crossing(header.first_rows(), steps)] < TEXT).any()
     others = (column for column in header.columns if column not in steps)
-    return bool(is_ragged) or (len(steps) > 2 and any(header.holds(c, NUMBER) for c in others))
+    is_counted = any(header.holds(column, NUMBER) for column in others)
+    is_bare = header.blank or not header.sheet.kinds[header.row, steps].any()
+    return bool(is_ragged) or (len(steps) > 2 and (is_counted or is_bare or has_products(header)))
 
 
 def _has_calendar_rows(header: Header) -> bool:
