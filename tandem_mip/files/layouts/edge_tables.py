@@ -180,7 +180,7 @@ def _add_positions(survey: Survey, source: Any, reading: Reading) -> None:
                 raise sheet.error(row, table.names, f"'{name}' has two positions")
             survey.nodes[roster.names[index]] = x, y
     placed = sum(position is not None for position in survey.nodes.values())
-    survey.notes += [f"{sheet.place} gives the positions of {placed} of these nodes."]
+    survey.notes += [f"Read the positions of {placed} of these nodes from {sheet.place}."]
     survey.notes += [*sheet.notes, *notes, *numbers.notes, *numbers.lost_marks()]
     if strangers:
         survey.notes.append(f"Warning: left out, as no edge ends there: {listed(strangers)}.")

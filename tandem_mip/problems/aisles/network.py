@@ -64,10 +64,6 @@ class Network:
             for edge in pairwise(self._chains[node, head].nodes)
         ]
 
-    def arcs(self, tails: Ints, heads: Ints) -> Ints:
-        count = len(self.names)
-        return np.searchsorted(self.tails * count + self.heads, tails * count + heads)
-
 
 class _Same:
     """A layout as a key. Variants of a problem share theirs, so they find the paths once."""

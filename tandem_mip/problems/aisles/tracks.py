@@ -48,15 +48,9 @@ def traffic_on(
     count, arcs = len(network.names), len(network.heads)
     ends = np.zeros((count, 2))
     np.add.at(ends, places, np.column_stack([flows.sum(axis=1), flows.sum(axis=0)]))
-    origins, destinations = np.nonzero(flows)
-    nodes, goals, rates = places[origins], places[destinations], flows[origins, destinations]
     along = np.zeros(arcs)
-    while (going := nodes != goals).any():
-        nodes, goals, rates = nodes[going], goals[going], rates[going]
-        following = network.steps[nodes, goals].astype(np.int64)
-        along += np.bincount(network.arcs(nodes, following), rates, arcs)
-        nodes = following
-    loads = np.column_stack([along, along[network.arcs(network.heads, network.tails)]])
+    _load_arcs(network.firsts, network.heads, network.steps, places, flows, along)
+    loads = np.column_stack([along, along[np.lexsort((network.tails, network.heads))]])
     paths = network.firsts, network.heads, network.lengths, network.distances, network.steps
     return Traffic(*paths, places, ends, loads, network.unit / speed / 60, 2 * handling / 60)
 
@@ -79,6 +73,21 @@ def shares_of(traffic: Traffic, nodes: Ints) -> tuple[float, float]:
     track = new_track(traffic)
     track.nodes[: len(nodes)], track.inside[nodes] = nodes, True
     return _shares(traffic, track, len(nodes))
+
+
+@kernel
+def _load_arcs(
+    firsts: Ints, heads: Ints, steps: Steps, places: Ints, flows: Floats, along: Floats
+) -> None:
+    for origin in range(len(places)):
+        for destination in range(len(places)):
+            node, goal = places[origin], places[destination]
+            while node != goal and flows[origin, destination] > 0:
+                arc = firsts[node]
+                while heads[arc] != steps[node, goal]:
+                    arc += 1
+                along[arc] += flows[origin, destination]
+                node = heads[arc]
 
 
 @kernel

@@ -1,6 +1,5 @@
 """A design on its network: the tracks, and the way of each load over them."""
 
-from collections import Counter
 from collections.abc import Iterator
 from functools import cached_property
 from itertools import combinations, groupby
@@ -8,8 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tandem_mip.base.array_types import Floats
-from tandem_mip.problems.aisles.network import Network
+from tandem_mip.base.array_types import Floats, Ints
+from tandem_mip.base.kernels import kernel
+from tandem_mip.problems.aisles.network import Network, Steps
 from tandem_mip.problems.aisles.tracks import Traffic, track_of
 from tandem_mip.problems.design import Design
 
@@ -38,7 +38,7 @@ class Zones:
     def __init__(self, network: Network, traffic: Traffic, flows: Floats, design: Design) -> None:
         self.network, self._traffic, self._flows = network, traffic, flows
         self.junctions = [track_of(traffic, loop) for loop in design.loops]
-        self._owners = np.full(len(network.names), -1)
+        self._owners = np.full(len(network.names), -1, dtype=np.int64)
         for loop, nodes in enumerate(self.junctions):
             self._owners[nodes] = loop
 
@@ -83,24 +83,37 @@ class Zones:
 
     @cached_property
     def links(self) -> list[Link]:
-        """Every link that some load takes. All loads walk at once, a node at a time."""
-        names, owners, places = self.network.names, self._owners, self._traffic.places
-        origins, destinations = np.nonzero(self._flows)
-        goals, rates = places[destinations], self._flows[origins, destinations]
-        nodes = lasts = places[origins]  # The last node of a track that each load has passed.
-        loads = Counter[int]()
-        while (going := owners[nodes] != owners[goals]).any():
-            lasts, goals, rates = lasts[going], goals[going], rates[going]
-            nodes = self.network.steps[nodes[going], goals].astype(np.int64)
-            landed = (owners[nodes] >= 0) & (owners[nodes] != owners[lasts])
-            pairs = np.minimum(lasts, nodes) * len(names) + np.maximum(lasts, nodes)
-            keys, which = np.unique(pairs[landed], return_inverse=True)
-            sums = np.bincount(which, rates[landed])
-            loads.update(dict(zip(keys.tolist(), sums.tolist(), strict=True)))
-            lasts = np.where(owners[nodes] >= 0, nodes, lasts)
-        links = []
-        for key, rate in loads.items():
-            one, other = sorted(divmod(key, len(names)), key=lambda node: owners[node])
-            ends, loops = (names[one], names[other]), (int(owners[one]), int(owners[other]))
-            links.append(Link(ends, loops, self.network.distance(*ends), rate))
+        """Every link that some load takes."""
+        network, owners, links = self.network, self._owners, []
+        tails = network.tails
+        borders = np.unique(tails[(owners[tails] >= 0) & (owners[tails] != owners[network.heads])])
+        rows, loads = (
+            np.searchsorted(borders, np.arange(len(owners))),
+            np.zeros((len(borders),) * 2),
+        )
+        _load_links(network.steps, self._traffic.places, self._flows, owners, rows, loads)
+        for pair in np.argwhere(loads):
+            one, other = borders[pair].tolist()
+            ends = network.names[one], network.names[other]
+            loops = int(owners[one]), int(owners[other])
+            links.append(Link(ends, loops, network.distance(*ends), float(loads[tuple(pair)])))
         return sorted(links, key=lambda link: (link.loops, link.ends))
+
+
+@kernel
+def _load_links(
+    steps: Steps, places: Ints, flows: Floats, owners: Ints, rows: Ints, loads: Floats
+) -> None:
+    """Add each flow to its links, in the row of the end that has the lower loop."""
+    for origin in range(len(places)):
+        for destination in range(len(places)):
+            node = last = places[origin]
+            goal, flow = places[destination], flows[origin, destination]
+            while flow > 0 and owners[node] != owners[goal]:
+                node = steps[node, goal]
+                if owners[node] > owners[last]:
+                    loads[rows[last], rows[node]] += flow
+                elif 0 <= owners[node] < owners[last]:
+                    loads[rows[node], rows[last]] += flow
+                if owners[node] >= 0:
+                    last = node

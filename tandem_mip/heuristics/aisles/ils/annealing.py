@@ -27,19 +27,22 @@ from tandem_mip.search_arrays.aisles import Rules, excess
 POWER = 12
 # Each broken rule counts as this share more workload.
 PENALTY = 0.15
+# A merger that outweighs its two pieces by this factor is put off.
+SWELLING = 1.3
 FIRST_HEAT, LAST_HEAT = 0.02, 0.001
 
 
 @inner
 def _lightest(
-    rules: Rules, pieces: Pieces, noise: float, rng: np.random.Generator
+    rules: Rules, pieces: Pieces, bench: Bench, noise: float, rng: np.random.Generator
 ) -> tuple[int, int]:
     """The piece to merge next, too small a one if there is any, and the number of pieces."""
     chosen, least, count = -1, (True, math.inf), 0
     for site in rules.sites:
         if pieces.owners[site] == site:
-            weight = (pieces.facts[site, LOADED] + 1e-200) * (1 + noise * rng.random())
-            key = (pieces.facts[site, STATIONS] >= rules.least, weight)
+            waits, small = bench.deferred[site] > 0, pieces.facts[site, STATIONS] < rules.least
+            weight = bench.deferred[site] / (1 + small) if waits else pieces.facts[site, LOADED]
+            key = (waits or not small, (weight + 1e-200) * (1 + noise * rng.random()))
             if key < least:
                 chosen, least = site, key
             count += 1
@@ -50,26 +53,40 @@ def _lightest(
 def _merge_down(
     traffic: Traffic, rules: Rules, pieces: Pieces, bench: Bench, rng: np.random.Generator
 ) -> None:
-    """Join the lightest piece to the neighbour that makes the lightest loop, until N are left."""
-    track, noise = bench.track, 0.3 * 20 ** rng.random()
+    """Join the lightest piece to the neighbour that makes the lightest loop, until N are left.
+
+    A merger can swallow further pieces, and a large track then swallows the whole hall. So such a
+    merger waits, at the weight that it would make.
+    """
+    track, facts, noise = bench.track, pieces.facts, 0.3 * 20 ** rng.random()
+    for site in rules.sites:
+        bench.deferred[site] = 0
     while True:
-        piece, count = _lightest(rules, pieces, noise, rng)
+        piece, count = _lightest(rules, pieces, bench, noise, rng)
         if count <= rules.loops:
             return
-        partner, least = -1, (math.inf, math.inf)
+        partner, least, merged = -1, (math.inf, math.inf), 0.0
         for spot in range(find_neighbours(traffic, pieces, bench, piece)):
-            size, left = (
-                lay_merged(traffic, pieces, bench, piece, bench.neighbours[spot]),
-                count + 1,
-            )
+            other = bench.neighbours[spot]
+            size, left = lay_merged(traffic, pieces, bench, piece, other), count + 1
             for place in range(size):
                 left -= pieces.owners[track.nodes[place]] == track.nodes[place]
-            weight = (loaded_share(traffic, track, size)[0] + 1e-200) * (1 + noise * rng.random())
-            key = (float(excess(rules, track, size) + max(0, rules.loops - left)), weight)
+            weight = loaded_share(traffic, track, size)[0] + 1e-200
+            broken = float(excess(rules, track, size) + max(0, rules.loops - left))
+            key = (broken, weight * (1 + noise * rng.random()))
             cut_back(track, size, 0)
             if key < least:
-                partner, least = bench.neighbours[spot], key
-        settle(traffic, rules, pieces, track, lay_merged(traffic, pieces, bench, piece, partner))
+                partner, least, merged = other, key, weight * (1 + 3 * broken)
+        if (
+            bench.deferred[piece]
+            < merged / SWELLING
+            > facts[piece, LOADED] + facts[partner, LOADED]
+        ):
+            bench.deferred[piece] = merged
+        else:
+            bench.deferred[piece] = bench.deferred[partner] = 0
+            size = lay_merged(traffic, pieces, bench, piece, partner)
+            settle(traffic, rules, pieces, track, size)
 
 
 @inner
@@ -118,11 +135,12 @@ def anneal(
     """
     sites, cost, worst, record = len(rules.sites), math.inf, -1, (math.inf, math.inf)
     for step in range(steps):
-        centre = int(rng.random() * sites)
+        centre, reach = int(rng.random() * sites), 3 + 3 * sites / rules.loops
         if worst >= 0 and rng.random() < 0.4:
             while current.owners[rules.sites[centre]] != worst:
                 centre = int(rng.random() * sites)
-        freed = 1 + int(rng.random() ** 2 * (3 + 3 * sites / rules.loops))
+            reach = max(reach, 1.5 * current.facts[worst, STATIONS])
+        freed = 1 + int(rng.random() ** 2 * reach)
         copy(current, trial, rules)
         if step or current.owners[rules.sites[0]] < 0:
             free_sites(traffic, rules, trial, bench, nearest[centre, : freed if step else sites])

@@ -33,6 +33,7 @@ class Bench(NamedTuple):
     seen: Bools
     queue: Ints
     neighbours: Ints
+    deferred: Floats
 
 
 def no_pieces(rules: Rules) -> Pieces:
