@@ -19,7 +19,8 @@ POLL_SECONDS = 0.02
 # How long a method may take to hand over its last design once it is told to stop.
 GRACE_SECONDS = 0.8
 LONGEST_WAIT_SECONDS = 30.0
-RELATIVE_GAP = 1e-6
+# Fractional objectives this close are a tie, as a value this close to a limit meets it.
+RELATIVE_GAP = 1e-9
 THREAD_NAME = "tandem-mip method"
 
 
@@ -103,15 +104,15 @@ def wait_for_methods() -> None:
 def _conclude(run: Run, method: Method) -> Result:
     problem, best, objective, notes = run.problem, run.incumbent, run.objective, list(run.notes)
     bound = max(run.bound, 0.0) if method.exact else None
-    if bound is not None and bound > objective * (1 + RELATIVE_GAP) + 1e-300:
+    if bound is not None and problem.whole_objective and bound < math.inf:
+        bound = float(math.ceil(bound - 1e-9 * min(bound, 1e6)))
+    if bound is not None and not meets(problem, objective, bound):
         notes.append(
             f"The method claimed a bound of {number(bound)}, which this design disproves. "
             "The claim was discarded."
         )
         bound = 0.0
-    if bound is not None and problem.whole_objective and bound < math.inf:
-        bound = float(math.ceil(bound - 1e-9 * min(bound, 1e6)))
-    status = _status(objective, bound)
+    status = _status(run, bound)
     shown = best or run.answer
     score = None if shown is None else problem.score(shown)
     return Result(
@@ -133,8 +134,14 @@ def _conclude(run: Run, method: Method) -> Result:
     )
 
 
-def _status(objective: float, bound: float | None) -> Status:
-    if objective == math.inf:
+def meets(problem: Problem, bound: float, objective: float, gap: float = RELATIVE_GAP) -> bool:
+    """Whether a bound reaches an objective. Whole numbers have no ties but equality."""
+    return bound >= objective * (1 if problem.whole_objective else 1 - gap)
+
+
+def _status(run: Run, bound: float | None) -> Status:
+    if run.objective == math.inf:
         return "infeasible" if bound == math.inf else "unknown"
-    proven = bound is not None and objective - bound <= RELATIVE_GAP * objective
+    gap = run.statistics.get("gap_tolerance", RELATIVE_GAP)
+    proven = bound is not None and meets(run.problem, bound, run.objective, gap)
     return "optimal" if proven else "feasible"

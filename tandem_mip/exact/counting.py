@@ -11,7 +11,7 @@ from tandem_mip.problems.plant import Problem
 def log_partitions(problem: Problem) -> float:
     """The base-10 logarithm of the number of splits into unlabelled loops of allowed sizes."""
     count, (least, most) = len(problem.stations), problem.size_range
-    if least > most:
+    if not least * problem.loops <= count <= most * problem.loops:
         return -math.inf
     # The count is n!/N! times the coefficient of x^n in (sum of x^k/k! over sizes)^N.
     # Scaling x to the mean size keeps the terms that matter within the range of a float.

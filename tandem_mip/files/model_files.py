@@ -3,15 +3,19 @@
 from pathlib import Path
 from typing import Any
 
+from pyomo.core.base.label import TextLabeler
+from pyomo.opt import ProblemFormat
+
 from tandem_mip.base.errors import InputError
 from tandem_mip.files.atomic import check_target, replacing
+from tandem_mip.models.names import UniqueNames
 
-_NAMED = {"symbolic_solver_labels": True}
-_FORMATS: dict[str, tuple[str, dict[str, Any]]] = {
-    ".lp": ("lp", _NAMED),
-    ".mps": ("mps", _NAMED | {"skip_objective_sense": True}),
-    ".nl": ("nl", {}),
-    ".gms": ("gams", _NAMED),
+# Given a format's name as text, Pyomo prints a warning that "lp" does not suit a .lp file.
+_FORMATS: dict[str, tuple[Any, dict[str, Any]]] = {
+    ".lp": (ProblemFormat.cpxlp, {}),
+    ".mps": (ProblemFormat.mps, {"skip_objective_sense": True}),
+    ".nl": (ProblemFormat.nl, {}),
+    ".gms": (ProblemFormat.gams, {"symbolic_solver_labels": True}),
 }
 MODEL_SUFFIXES = tuple(_FORMATS)
 
@@ -19,10 +23,12 @@ MODEL_SUFFIXES = tuple(_FORMATS)
 def write_model(model: Any, path: Path) -> None:
     check_target(path, MODEL_SUFFIXES)
     kind, options = _FORMATS[path.suffix.lower()]
+    if kind in (ProblemFormat.cpxlp, ProblemFormat.mps):
+        options = options | {"labeler": UniqueNames(TextLabeler())}
     with replacing(path) as draft:
         try:
             # Without the marker, PuLP reads an MPS file's binary variables as continuous.
-            model.write(str(draft), kind, io_options=options, int_marker=kind == "mps")
+            model.write(str(draft), kind, io_options=options, int_marker=kind == ProblemFormat.mps)
         except (ValueError, RuntimeError) as error:
             if "nonlinear" not in str(error):
                 raise InputError(f"Cannot write {path}: {error}") from None

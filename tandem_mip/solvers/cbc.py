@@ -6,7 +6,6 @@ import re
 import shutil
 import signal
 import subprocess
-import tempfile
 import time
 from contextlib import suppress
 from pathlib import Path
@@ -19,9 +18,14 @@ from tandem_mip.engine.run import Run
 from tandem_mip.solvers import highs
 from tandem_mip.solvers.job import Job
 from tandem_mip.solvers.matrix import Matrix
+from tandem_mip.solvers.mps import mps_lines
+from tandem_mip.solvers.scratch import scratch_folder
 
 POLL_SECONDS = 0.01
 SECONDS_TO_STOP = 0.5
+# At its default tolerances, CBC gives false proofs where a limit just excludes a design.
+TOLERANCES = ["-integerTolerance", "1e-10", "-primalTolerance", "1e-10"]
+OTHER_CBC = "Name another in the environment variable TANDEM_MIP_CBC, or use --solver highs."
 _NUMBER = r"(-?[\d.]+(?:e[-+]?\d+)?)"
 
 
@@ -30,15 +34,33 @@ def solve(job: Job) -> None:
     if (prepared := highs.prepare(job)) is None:
         return
     matrix, start = prepared
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+    with scratch_folder() as scratch:
         folder = Path(scratch)
-        highs.loaded(matrix._replace(offset=0.0), job.run).writeModel(str(folder / "model.mps"))
+        (folder / "model.mps").write_text("\n".join(mps_lines(matrix)) + "\n")
         seconds = job.run.remaining
         began = time.perf_counter()
-        _run([binary, "model.mps", *_options(job.run, start, folder)], folder, job.run)
+        try:
+            code = _run([binary, "model.mps", *_options(job.run, start, folder)], folder, job.run)
+        except OSError as error:
+            raise InputError(
+                f"The CBC program at {binary} cannot run on this computer: "
+                f"{error.strerror or error}. {OTHER_CBC}"
+            ) from None
         # When its time runs out early in the search, CBC can say "infeasible".
         in_time = not job.run.stopped and time.perf_counter() - began < 0.9 * seconds
-        _read_outcome(job, matrix, folder, in_time)
+        log = (folder / "log.txt").read_text(errors="replace")
+        if code and not job.run.stopped:
+            job.fail("cbc", f"it exited with code {code}{_last_words(log)}")
+            return
+        _read_outcome(job, matrix, folder, log, in_time)
+        if in_time and not job.finished:
+            job.fail("cbc", f"it ended with no verdict{_last_words(log)}")
+
+
+def _last_words(log: str) -> str:
+    lines = [" ".join(line.split()) for line in log.splitlines() if line.strip()]
+    complaints = [line for line in lines if re.search(r"(?i)(?<!\b0 )error|assert|unbounded", line)]
+    return "".join(f", saying '{line[:200]}'" for line in (complaints or lines)[-1:])
 
 
 def executable() -> str:
@@ -46,16 +68,13 @@ def executable() -> str:
 
     wanted = os.environ.get("TANDEM_MIP_CBC") or PULP_CBC_CMD.pulp_cbc_path
     if (found := shutil.which(wanted)) is None:
-        raise InputError(
-            f"There is no CBC program at {wanted}. Name one in the environment variable "
-            "TANDEM_MIP_CBC, or use --solver highs."
-        )
+        raise InputError(f"There is no CBC program at {wanted}. {OTHER_CBC}")
     return str(Path(found).resolve())
 
 
 def _options(run: Run, start: Floats | None, folder: Path) -> list[str]:
     options = ["-timeMode", "elapsed", "-sec", f"{run.remaining:.3f}", "-ratioGap", "0"]
-    options += ["-randomCbcSeed", str(int(run.settings.seed) % 2**30 + 1)]
+    options += [*TOLERANCES, "-randomCbcSeed", str(int(run.settings.seed) % 2**30 + 1)]
     if start is not None:
         lines = [f"{column} c{column} {value!r} 0\n" for column, value in enumerate(start.tolist())]
         (folder / "start.txt").write_text("Stopped on time - objective value 0\n" + "".join(lines))
@@ -63,11 +82,13 @@ def _options(run: Run, start: Floats | None, folder: Path) -> list[str]:
     return [*options, "-solve", "-solution", "solution.txt"]
 
 
-def _run(command: list[str], folder: Path, run: Run) -> None:
+def _run(command: list[str], folder: Path, run: Run) -> int:
+    """Returns the exit code."""
+    environment = os.environ | {"LC_ALL": "C"}
     with (
         (folder / "log.txt").open("wb") as log,
         subprocess.Popen(
-            command, cwd=folder, stdin=subprocess.DEVNULL, stdout=log, stderr=log
+            command, cwd=folder, env=environment, stdin=subprocess.DEVNULL, stdout=log, stderr=log
         ) as process,
     ):
         while process.poll() is None and not run.stopped:
@@ -77,17 +98,17 @@ def _run(command: list[str], folder: Path, run: Run) -> None:
                 process.send_signal(signal.SIGINT)
             process.wait(SECONDS_TO_STOP)
         process.kill()
+    return process.returncode
 
 
-def _read_outcome(job: Job, matrix: Matrix, folder: Path, in_time: bool) -> None:
-    log = (folder / "log.txt").read_text(errors="replace")
-
+def _read_outcome(job: Job, matrix: Matrix, folder: Path, log: str, in_time: bool) -> None:
     def logged(label: str) -> list[float]:
         return [float(text) for text in re.findall(label + r"\s*" + _NUMBER, log)]
 
     job.statistics["nodes"] = int(max(logged("Enumerated nodes:"), default=0))
     job.objectives += [
-        each + matrix.offset for each in logged("MIPStart provided solution with cost")
+        (each + matrix.offset) * job.scaling.objective_unit
+        for each in logged("MIPStart provided solution with cost")
     ]
     solution = folder / "solution.txt"
     verdict, *lines = (solution.read_text().splitlines() if solution.exists() else []) or [""]

@@ -1,6 +1,7 @@
 """Which solver takes a model."""
 
 from importlib import import_module
+from importlib.util import find_spec
 from typing import Any
 
 import pyomo.environ as pyo
@@ -8,7 +9,7 @@ import pyomo.environ as pyo
 from tandem_mip.base.errors import InputError, unknown
 from tandem_mip.engine.run import SOLVERS
 from tandem_mip.solvers.job import Job
-from tandem_mip.solvers.matrix import is_linear
+from tandem_mip.solvers.matrix import has_sos, is_linear
 
 
 def solver_for(linear: bool, wanted: str | None) -> str:
@@ -19,7 +20,14 @@ def solver_for(linear: bool, wanted: str | None) -> str:
             f"This model is nonlinear: it multiplies variables, and {wanted} solves only linear "
             "models. Use --solver scip, or its linear form, --method model-ii."
         )
-    return wanted or ("highs" if linear else "scip")
+    solver = wanted or ("highs" if linear else "scip")
+    if solver == "scip" and find_spec("pyscipopt") is None:
+        instead = "--solver highs" if linear else "--method model-ii, which is linear,"
+        raise InputError(
+            "SCIP needs the package PySCIPOpt, which is not installed and has no build for Windows "
+            f"on ARM. Use {instead} or pip install pyscipopt."
+        )
+    return solver
 
 
 def solver_for_model(model: Any, wanted: str | None) -> str:
@@ -31,7 +39,11 @@ def solver_for_model(model: Any, wanted: str | None) -> str:
         raise InputError("The model must have one active objective, and minimise it.")
     if not hasattr(model, "use") and not (hasattr(model, "x") and model.x.dim() == 2):
         raise InputError("The model needs binary variables x[i, j]: station i is in loop j.")
-    return solver_for(is_linear(model), wanted)
+    if has_sos(model) and wanted in ("highs", "cbc"):
+        raise InputError(
+            f"The model has an SOS constraint, which scip takes and {wanted} does not."
+        )
+    return solver_for(is_linear(model), wanted or ("scip" if has_sos(model) else None))
 
 
 def run_job(job: Job, solver: str) -> Job:

@@ -45,13 +45,15 @@ def solve(job: Job) -> None:
         job.finish(math.inf)
     elif status == Status.kOptimal:
         job.finish(info.mip_dual_bound if matrix.whole.any() else info.objective_function_value)
-    elif status in (Status.kTimeLimit, Status.kInterrupt) and math.isfinite(info.mip_dual_bound):
+    elif status not in (Status.kTimeLimit, Status.kInterrupt):
+        job.fail("highs", f"it ended with '{highs.modelStatusToString(status)}'")
+    elif matrix.whole.any() and math.isfinite(info.mip_dual_bound):
         job.bounded(info.mip_dual_bound)
 
 
 def prepare(job: Job) -> tuple[Matrix, Floats | None] | None:
     """The job's matrix and its whole start, or None if there is nothing left to solve."""
-    matrix = matrix_of(job.model)
+    matrix = matrix_of(job.model, job.scaling)
     if matrix is None:
         job.finish(math.inf)
         return None
@@ -61,8 +63,9 @@ def prepare(job: Job) -> tuple[Matrix, Floats | None] | None:
         relaxation = loaded(matrix._replace(whole=np.zeros_like(matrix.whole)), job.run)
         relaxation.run()
     if relaxation.getModelStatus() == Status.kOptimal:
-        job.statistics["lp_bound"] = relaxation.getInfo().objective_function_value
-        job.bounded(job.statistics["lp_bound"])
+        value = relaxation.getInfo().objective_function_value
+        job.statistics["lp_bound"] = value * job.scaling.objective_unit
+        job.bounded(value)
     return None if job.run.stopped else (matrix, start)
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from tandem_mip.engine.run import Run
+from tandem_mip.solvers.scaling import Scaling
 
 
 @dataclass
@@ -14,6 +15,7 @@ class Job:
 
     `start` gives some variables values, and the solver works out the rest. `objectives` lists the
     solutions that the solver held, in order. `finished` means that its search was complete.
+    The solver sees the model under `scaling`, and reports in those units.
     """
 
     model: Any
@@ -21,6 +23,7 @@ class Job:
     start: Sequence[tuple[Any, int]] = ()
     on_solution: Callable[[], None] = lambda: None
     on_bound: Callable[[float], None] = lambda _: None
+    scaling: Scaling = field(default_factory=Scaling)
     objectives: list[float] = field(default_factory=list)
     bound: float = -math.inf
     finished: bool = False
@@ -29,13 +32,15 @@ class Job:
     def found(self, variables: Iterable[Any], values: Iterable[float], objective: float) -> None:
         """Load a solution into the model."""
         for variable, value in zip(variables, values, strict=True):
+            value = float(value) * self.scaling.unit(variable)
             whole = not variable.is_continuous()
-            variable.set_value(round(value) if whole else float(value), skip_validation=True)
-        self.objectives.append(objective)
+            variable.set_value(round(value) if whole else value, skip_validation=True)
+        self.objectives.append(objective * self.scaling.objective_unit)
         self.on_solution()
 
     def bounded(self, bound: float) -> None:
         """Infinity means that the model is infeasible."""
+        bound *= self.scaling.objective_unit
         if bound > self.bound:
             self.bound = bound
             self.on_bound(bound)
@@ -43,3 +48,6 @@ class Job:
     def finish(self, bound: float) -> None:
         self.finished = True
         self.bounded(bound)
+
+    def fail(self, solver: str, cause: str) -> None:
+        self.run.notes.append(f"{solver} failed: {cause}. Try another --solver, or --method auto.")

@@ -8,21 +8,30 @@ import pulp
 import pyomo.environ as pyo
 
 from tandem_mip.base.errors import InputError
-from tandem_mip.solvers.matrix import is_linear, matrix_of
+from tandem_mip.models.names import UniqueNames
+from tandem_mip.solvers.matrix import has_sos, is_linear, matrix_of
+from tandem_mip.solvers.scaling import Scaling
 
 
 def pulp_problem(model: Any) -> Any:
-    """Variables and rows keep their names, with `x[2,0]` written as `x_2_0`."""
+    """Variables and rows keep their names, with `x[2,0]` written as `x_2_0`.
+
+    A name that would then repeat an earlier one gets a number.
+    """
     if not is_linear(model):
         raise InputError("PuLP takes only linear models. Use model-ii or compact.")
-    matrix, sense = matrix_of(model), next(model.component_data_objects(pyo.Objective, True)).sense
-    problem = pulp.LpProblem(_name(model), int(sense))
+    if has_sos(model):
+        raise InputError("to_pulp cannot carry an SOS constraint over. Write it with binaries.")
+    matrix = matrix_of(model, Scaling())
+    sense = next(model.component_data_objects(pyo.Objective, True)).sense
+    problem = pulp.LpProblem(_spelling(model.name), int(sense))
+    variable_name, row_name = UniqueNames(_spelling), UniqueNames(_spelling)
     if matrix is None:
         problem += problem.add_variable("impossible", 0, 0) >= 1
         return problem
     variables = [
         problem.add_variable(
-            _name(variable),
+            variable_name(variable.name),
             *(limit if math.isfinite(limit) else None for limit in limits),
             cat=pulp.LpInteger if whole else pulp.LpContinuous,
         )
@@ -37,7 +46,7 @@ def pulp_problem(model: Any) -> Any:
         terms = zip((variables[column] for column in rows.rows[row]), rows.data[row], strict=True)
         body, constraint = pulp.LpAffineExpression(terms), matrix.constraints[row]
         ranged = constraint.has_lb() and constraint.has_ub() and low != high
-        name = _name(constraint) + ("_upper" if ranged and high < math.inf else "")
+        name = row_name(constraint.name.rstrip("]") + "_upper" * (ranged and high < math.inf))
         problem += (
             (body == low if low == high else body <= high if high < math.inf else body >= low),
             name,
@@ -45,5 +54,5 @@ def pulp_problem(model: Any) -> Any:
     return problem
 
 
-def _name(component: Any) -> str:
-    return re.sub(r"\W", "_", component.name.rstrip("]"))
+def _spelling(name: str) -> str:
+    return re.sub(r"\W", "_", name.rstrip("]"))

@@ -5,24 +5,28 @@ solve, so that neither progress nor Ctrl-C would get through.
 """
 
 import math
-import tempfile
 from pathlib import Path
 from typing import Any
 
+import pyomo.environ as pyo
 import pyscipopt
 from pyomo.common.errors import InfeasibleConstraintException
 from pyomo.repn.plugins.nl_writer import NLWriter
 
 from tandem_mip.base.errors import InputError
 from tandem_mip.solvers.job import Job
+from tandem_mip.solvers.matrix import unsupported
+from tandem_mip.solvers.scratch import scratch_folder
 
 Events = pyscipopt.SCIP_EVENTTYPE
 WATCHED = (Events.BESTSOLFOUND, Events.NODESOLVED, Events.LPEVENT, Events.PRESOLVEROUND)
+# Otherwise SCIP asks SoPlex for tolerances that it lacks, and SoPlex says so on the terminal.
+QUIET = {"constraints/nonlinear/tightenlpfeastol": False, "propagating/obbt/dualfeastol": 1e-7}
 
 
 def solve(job: Job) -> None:
     try:
-        scip, variables, twins = _loaded(job.model)
+        scip, variables, twins = _loaded(job)
     except InfeasibleConstraintException:
         job.finish(math.inf)
         return
@@ -57,7 +61,8 @@ def solve(job: Job) -> None:
                 scip.interruptSolve()
 
     scip.includeEventhdlr(Listener(), "listener", "")
-    _optimize(scip, job)
+    if not _optimize(scip, job):
+        return
     job.statistics["nodes"] = scip.getNTotalNodes()
     if scip.getStatus() in ("unbounded", "inforunbd"):
         raise InputError("The model is unbounded, or has variables without bounds and no solution.")
@@ -68,15 +73,14 @@ def solve(job: Job) -> None:
         load_bound()
 
 
-def _loaded(model: Any) -> tuple[Any, list[Any], list[Any]]:
+def _loaded(job: Job) -> tuple[Any, list[Any], list[Any]]:
     """A silent solver that holds the model, the model's variables, and their twins in it."""
     scip = pyscipopt.Model()
     scip.hideOutput()
-    with tempfile.TemporaryDirectory() as scratch:
+    scip.setParams(QUIET)
+    with scratch_folder() as scratch:
         path = Path(scratch) / "model.nl"
-        with path.open("w", newline="") as stream:
-            options = {"linear_presolve": False, "export_defined_variables": False}
-            variables = NLWriter().write(model, stream, scale_model=False, **options).variables
+        variables = _write(job, path)
         names = [f"column{column}" for column in range(len(variables))]
         path.with_suffix(".col").write_text("\n".join(names) + "\n", newline="")
         scip.readProblem(str(path))
@@ -84,9 +88,38 @@ def _loaded(model: Any) -> tuple[Any, list[Any], list[Any]]:
     return scip, variables, [by_name[name] for name in names]
 
 
-def _optimize(scip: Any, job: Job) -> None:
+def _write(job: Job, path: Path) -> list[Any]:
+    """Write the scaled model, and return its variables in the file's order."""
+    model, factors = job.model, pyo.Suffix(direction=pyo.Suffix.EXPORT)
+    # Pyomo reads the factors from the model, where a user may have some of their own.
+    theirs = model.component("scaling_factor")
+    if theirs is not None:
+        model.del_component(theirs)
+    model.scaling_factor = factors
+    for part in model.component_data_objects((pyo.Var, pyo.Constraint, pyo.Objective)):
+        if (unit := job.scaling.unit(part)) != 1:
+            factors[part] = 1 / unit
+    options = {"linear_presolve": False, "export_defined_variables": False}
+    try:
+        with path.open("w", newline="") as stream:
+            return list(NLWriter().write(model, stream, scale_model=True, **options).variables)
+    except ValueError as error:
+        raise unsupported(error) from None
+    finally:
+        model.del_component(factors)
+        if theirs is not None:
+            model.scaling_factor = theirs
+
+
+def _optimize(scip: Any, job: Job) -> bool:
+    """False if SCIP gave up, as it does on numerical trouble."""
     scip.setParam("limits/time", job.run.remaining)
-    scip.optimizeNogil()
+    try:
+        scip.optimizeNogil()
+    except Exception as error:  # PySCIPOpt raises nothing narrower.
+        job.fail("scip", f"it said '{error}'")
+        return False
+    return True
 
 
 def _add_start(scip: Any, twins: dict[int, Any], job: Job) -> None:
@@ -97,8 +130,7 @@ def _add_start(scip: Any, twins: dict[int, Any], job: Job) -> None:
     for variable, value in job.start:
         if id(variable) in twins:
             copy.fixVar(copies[twins[id(variable)].name], value)
-    _optimize(copy, job)
-    if copy.getNSols():
+    if _optimize(copy, job) and copy.getNSols():
         start = scip.createOrigSol()
         for twin in scip.getVars():
             start[twin] = copy.getVal(copies[twin.name])

@@ -9,12 +9,16 @@ from tandem_mip.problems.flow import FlowProblem
 from tandem_mip.search_arrays.flow import FlowArrays
 
 MOST_DECIMALS = 6
+# Just inside the gap at which a result is called optimal.
+WIDEST_TIE = 0.99e-9
+# What adding up decimal flows can leave over. More than this is a flow's own digits.
+ROUNDING = 1e-13
 
 
 class Resolution:
     """If every objective is a multiple of one step, the next better design is a step away.
 
-    Otherwise designs within 1e-10 of each other count as ties, or within 1e-7 when the objective
+    Otherwise designs within 1e-10 of each other count as ties, or within 1e-9 when the objective
     is so small beside the total flow that rounding in a bound is larger.
     """
 
@@ -26,7 +30,7 @@ class Resolution:
         """The highest objective still worth searching for."""
         if objective == math.inf:
             return objective
-        tie = max(1e-10 * objective, min(self._rounding, 1e-7 * objective))
+        tie = max(1e-10 * objective, min(self._rounding, WIDEST_TIE * objective))
         return min(objective - (0.999 * self._step or tie), math.nextafter(objective, -math.inf))
 
 
@@ -38,6 +42,7 @@ def _common_step(weights: Floats) -> float:
         whole = scaled.round()
         if not 0 < whole.sum() < 2**53:
             continue
-        if np.abs(scaled - whole).sum() < 1e-5 and whole.min() > 0:
+        errors = np.abs(scaled - whole)
+        if (errors <= ROUNDING * whole).all() and errors.sum() < 1e-5:
             return float(np.gcd.reduce(whole.astype(np.int64)) / 10**decimals)
     return 0.0

@@ -5,9 +5,12 @@ from types import ModuleType
 from typing import Any
 
 from tandem_mip.base.errors import InputError
+from tandem_mip.engine.execute import meets
 from tandem_mip.engine.run import Run
+from tandem_mip.exact.flow.resolution import Resolution
 from tandem_mip.exact.flow.simple_bounds import simple_bound
 from tandem_mip.exact.mip.conditioning import conditioned, magnitude
+from tandem_mip.exact.mip.refutation import accept, refutes, second_opinion
 from tandem_mip.heuristics.warm_start import warm_start
 from tandem_mip.models import compact as compact_model
 from tandem_mip.models import model_i as nonlinear_model
@@ -78,21 +81,31 @@ def _search(name: str, problem: BalancedProblem, run: Run, wanted: str | None) -
             break
         # Within its tolerances, a solver can accept what the referee refuses, or underrate it.
         score = problem.score(design_in(model))
-        if score.feasible and score.objective - job.bound * unit <= 1e-7 * score.objective:
+        if score.objective == math.inf:
+            job.fail(solver, "its solution is no design")
+            break
+        if score.feasible and score.objective - job.bound * unit <= margin:
             break
         exclude_current(model)
         excluded, start = run.objective, ()
-    if not job.finished:
+    if job.finished:
+        _settle(problem, run, solver)
+    else:
         run.prove(simple_bound(flow_arrays(problem)))
-    elif run.objective < math.inf and margin > 1e-6 * run.objective > 0 and not _settled(run):
+
+
+def _settle(problem: BalancedProblem, run: Run, solver: str) -> None:
+    """The solver has finished. Try to refute it, and to close the margin that its bound leaves."""
+    if opinion := second_opinion(run):
+        accept(opinion, run, solver, refuted=refutes(opinion, run))
+    if run.bound > Resolution(flow_arrays(problem)).cutoff(run.objective):
+        run.prove(run.objective)
+    is_open = run.objective < math.inf and not meets(problem, max(run.bound, 0), run.objective)
+    if is_open and run.statistics.get("claim") != "refuted":
         run.notes.append(
-            f"{solver} calls this design optimal, but the flows span too many digits for its "
-            "tolerances to prove it. Use --method auto."
+            f"{solver} calls this design optimal, but its tolerances could hide a slightly better "
+            "one. Use --method auto to settle the last digits."
         )
-
-
-def _settled(run: Run) -> bool:
-    return run.problem.whole_objective and run.objective - run.bound < 1
 
 
 def record_statistics(job: Job, solver: str, unit: float = 1.0) -> None:

@@ -3,38 +3,83 @@
 import math
 from typing import Any
 
+import pyomo.environ as pyo
+
 from tandem_mip.base.text import number
+from tandem_mip.engine.result import Result
 from tandem_mip.engine.run import Run
 from tandem_mip.exact.mip.conditioning import magnitude
 from tandem_mip.exact.mip.formulations import MARGIN, record_statistics
-from tandem_mip.models.designs import design_in
+from tandem_mip.exact.mip.refutation import accept, refutes, second_opinion
+from tandem_mip.models.designs import design_in, values_of
 from tandem_mip.problems.balanced import BalancedProblem
 from tandem_mip.problems.plant import Problem
 from tandem_mip.solvers.choice import run_job, solver_for_model
 from tandem_mip.solvers.job import Job
+from tandem_mip.solvers.scaling import scaling_of
 
-# A solver's absolute tolerances, for a model whose numbers we may not scale.
-ABSOLUTE_MARGIN = 1e-7
+# No search of ours knows a user's rows, so the last digits may be left to the solver.
+SOLVER_GAP = 1e-6
 
 
 def solve_as_stated(model: Any, problem: Problem, run: Run) -> Job:
     """The solver's last design is the answer. Its bound counts if the referee agrees on that."""
     solver = solver_for_model(model, run.settings.solver)
     run.statistics["finished"] = False  # It stays so if the solver is left behind.
-    job = run_job(Job(model, run), solver)
+    job = run_job(Job(model, run, scaling=scaling_of(model)), solver)
     record_statistics(job, solver)
     run.notes.append("The status is about the model as it was given, with any rows added to it.")
     run.statistics["finished"] = job.finished
+    largest = magnitude(problem) if isinstance(problem, BalancedProblem) else 0.0
+    margin = MARGIN * max(largest, job.scaling.dearest)
     if job.objectives:
         run.statistics["model_objective"] = stated = job.objectives[-1]
         scored = run.submit(design_in(model)).objective
-        if not math.isclose(stated, scored, rel_tol=1e-6, abs_tol=ABSOLUTE_MARGIN):
+        if not math.isclose(stated, scored, rel_tol=SOLVER_GAP, abs_tol=1000 * margin):
             run.notes.append(
                 f"The model gives its design the objective {number(stated)}, and the referee "
                 f"{number(scored)}. So the solver's bound does not apply."
             )
             return job
-    if job.objectives or job.finished:
-        largest = magnitude(problem) if isinstance(problem, BalancedProblem) else 1.0
-        run.prove(job.bound - max(MARGIN * largest, ABSOLUTE_MARGIN))
+    if job.scaling.doubtful:
+        run.notes.append(
+            f"The coefficients of {job.scaling.doubtful[0]} span too many digits for any scale, "
+            "so no bound or proof of the solver can be trusted. Give its variables other units, "
+            "or tighter bounds."
+        )
+    elif job.objectives or job.finished:
+        run.prove(job.bound - margin)
+    # A design that breaks a rule stays in view: it may show what the model lacks.
+    has_claim = job.finished and (run.answer is None or run.incumbent is not None)
+    if (
+        has_claim
+        and getattr(model, "problem", None) == problem
+        and (opinion := second_opinion(run))
+    ):
+        refuted = refutes(opinion, run) and _admits(job, opinion, margin)
+        accept(opinion, run, solver, refuted=refuted)
+    if job.finished and not problem.whole_objective and run.bound < run.objective < math.inf:
+        run.statistics["gap_tolerance"] = SOLVER_GAP
     return job
+
+
+def _admits(job: Job, opinion: Result, margin: float) -> bool:
+    """Whether the model allows our search's design at the referee's objective. If so, load it."""
+    model, design, objective = job.model, opinion.design, opinion.objective
+    assert design is not None and objective is not None
+    before = [(each, each.value) for each in model.component_data_objects(pyo.Var)]
+    pins = pyo.ConstraintList()
+    model.add_component("_tandem_mip_pins", pins)
+    try:
+        for variable, value in values_of(model, design):
+            pins.add(variable == int(value))
+        trial = run_job(Job(model, job.run, scaling=job.scaling), solver_for_model(model, None))
+    finally:
+        model.del_component(pins)
+    stated = min(trial.objectives, default=math.inf)
+    if math.isclose(stated, objective, rel_tol=SOLVER_GAP, abs_tol=1000 * margin):
+        job.run.statistics["model_objective"] = stated
+        return True
+    for variable, value in before:
+        variable.set_value(value, skip_validation=True)
+    return False

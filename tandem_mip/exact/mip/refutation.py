@@ -1,0 +1,51 @@
+"""A brief try, by our own search, to refute what an outside solver claims to have proven."""
+
+import math
+
+from tandem_mip.base.text import number
+from tandem_mip.engine.execute import execute, meets
+from tandem_mip.engine.methods import METHODS
+from tandem_mip.engine.result import Result
+from tandem_mip.engine.run import Moment, Run, Settings
+
+LEAST_SECONDS = 2.0
+SHARE_OF_SOLVER_TIME = 0.25
+
+
+def second_opinion(run: Run) -> Result | None:
+    """What `auto` makes of the problem from the run's design, unless no time is left."""
+    seconds = min(run.remaining, max(LEAST_SECONDS, SHARE_OF_SOLVER_TIME * run.elapsed))
+    if seconds <= 0:
+        return None
+
+    def pass_on_ctrl_c(_: Moment) -> None:
+        if run.interrupted:
+            raise KeyboardInterrupt
+
+    settings = Settings(seconds, run.settings.seed, run.settings.threads)
+    return execute(run.problem, METHODS["auto"], settings, run.incumbent, pass_on_ctrl_c)
+
+
+def refutes(opinion: Result, run: Run) -> bool:
+    """Whether our search has a design that is better than the run's."""
+    found = opinion.objective
+    return found is not None and not meets(run.problem, found, run.objective)
+
+
+def accept(opinion: Result, run: Run, solver: str, *, refuted: bool) -> None:
+    """Add our search's bound to the run. A refuted claim gives way to its design."""
+    if refuted and opinion.design is not None and opinion.objective is not None:
+        claim = "that no design exists"
+        if run.incumbent is not None:
+            claim = f"an optimum of {number(run.objective)}"
+        run.notes.append(
+            f"{solver} claimed {claim}, which our own search refuted with this design. The claim "
+            "was dropped, and the bound is that of our search."
+        )
+        run.bound = -math.inf
+        run.trace[:] = [moment._replace(bound=None) for moment in run.trace]
+        run.propose(opinion.design)
+    bound = math.inf if opinion.bound is None else opinion.bound
+    run.prove(min(bound, run.objective))
+    confirmed = meets(run.problem, bound, run.objective)
+    run.statistics["claim"] = "refuted" if refuted else "confirmed" if confirmed else "unrefuted"
