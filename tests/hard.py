@@ -47,9 +47,10 @@ def _plant(rng, kind, most, draw):
     return tm.read(flows, problem=kind, **rules)
 
 
-def _tightened(rng, problem):
+def _tightened(rng, problem, rule=None):
     """With one limit that excludes the best design by a hair."""
-    best, hair, rule = _best(problem), _hair(rng), rng.integers(3)
+    best, hair = _best(problem), _hair(rng)
+    rule = rng.integers(3) if rule is None else rule
     if best is None or not problem.total_flow:
         return problem
     if problem.kind == "workload":
@@ -98,7 +99,18 @@ def near_ties(rng, kind, most):
     return _plant(rng, kind, most, draw)
 
 
-FAMILIES = {each.__name__: each for each in (just_excluded, wide_flows, near_ties)}
+def last_design(rng, kind, most):
+    """One of the above, with a limit tightened until it just excludes every design, or but one."""
+    problem = [just_excluded, wide_flows, near_ties][rng.integers(3)](rng, kind, most)
+    rule, before = rng.integers(3), problem
+    for _ in range(8):
+        if _best(problem) is None:
+            break
+        before, problem = problem, _tightened(rng, problem, rule)
+    return before if rng.random() < 0.3 else problem
+
+
+FAMILIES = {each.__name__: each for each in (just_excluded, wide_flows, near_ties, last_design)}
 
 
 def hard_problem(family, seed, kind="flow", most=6):

@@ -50,4 +50,5 @@ class Job:
         self.bounded(bound)
 
     def fail(self, solver: str, cause: str) -> None:
+        self.finished = False
         self.run.notes.append(f"{solver} failed: {cause}. Try another --solver, or --method auto.")

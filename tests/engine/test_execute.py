@@ -72,6 +72,18 @@ def test_a_whole_objective_is_optimal_within_less_than_one(bound, status):
     assert run_as_exact(lambda _, run: (run.propose(design), run.prove(bound))).status == status
 
 
+@pytest.mark.parametrize(
+    ("scale", "short_by", "status"),
+    [(1e10, 1, "feasible"), (1e10, 0, "optimal"), (0.1, 1e-7, "feasible"), (0.1, 1e-10, "optimal")],
+)
+def test_a_near_tie_is_not_optimal(scale, short_by, status):
+    def search(problem, run):
+        run.prove(run.propose([0, 0, 1, 1]).objective - short_by)
+
+    method = Method("made-up", search, ("flow",), "", exact=True)
+    assert execute(tm.read(np.full((4, 4), scale), loops=2), method, Settings()).status == status
+
+
 def test_a_method_that_ignores_the_clock_is_left_behind():
     design, release = best_design("P03"), threading.Event()
     result = run_as_exact(lambda _, run: (run.propose(design), release.wait(60)), time_limit=0.05)

@@ -11,6 +11,7 @@ import pytest
 
 import tandem_mip as tm
 from tandem_mip.solvers import cbc
+from tests.hard import MODELS
 from tests.support import (
     ANSWERS,
     AWKWARD_NAMES,
@@ -21,64 +22,77 @@ from tests.support import (
     reference,
 )
 
-LINEAR = [(model, solver) for model in ("model-ii", "compact") for solver in ("highs", "cbc")]
-PAIRINGS = [("model-i", "scip"), ("compact", "scip"), *LINEAR]
+slow = pytest.mark.slow
 
 
+def assert_the_model_proves(result, optimum, rel=1e-9):
+    """Our own search would also make up for a wrong model, so it must have had no need to."""
+    assert_proves(result, optimum, rel)
+    assert result.statistics.get("claim") != "refuted"
+    assert result.statistics.get("lp_bound", 0) <= optimum * (1 + 1e-7) + 1e-9
+
+
+@pytest.mark.parametrize("seeds", [range(3), pytest.param(range(3, 16), marks=slow)])
 @pytest.mark.parametrize("kind", ["flow", "multiload"])
-@pytest.mark.parametrize(("method", "solver"), PAIRINGS)
-def test_agrees_with_brute_force(method, solver, kind):
-    # The papers' models take seconds on three loops.
-    for seed in range(16 if method == "compact" else 8):
+@pytest.mark.parametrize(("method", "solver"), MODELS)
+def test_agrees_with_brute_force(method, solver, kind, seeds):
+    for seed in seeds:
         problem = random_problem(seed, kind, most=5 if kind == "multiload" else 6)
         result = tm.solve(problem, method, solver=solver, warm_start=seed % 2, explain=False)
-        assert_proves(result, brute_force(problem))
+        assert_the_model_proves(result, brute_force(problem))
 
 
-def test_model_i_agrees_with_brute_force_under_the_capability_rule():
-    for seed in range(12):
+@pytest.mark.parametrize("seeds", [range(6), pytest.param(range(6, 25), marks=slow)])
+def test_model_i_agrees_with_brute_force_under_the_capability_rule(seeds):
+    for seed in seeds:
         problem = random_problem(seed, capability=True, most=6)
         result = tm.solve(problem, "model-i", warm_start=False, explain=False)
-        assert_proves(result, brute_force(problem))
+        assert_the_model_proves(result, brute_force(problem))
 
 
-@pytest.mark.parametrize(("method", "solver"), PAIRINGS)
-def test_claims_nothing_false_on_flows_of_any_size(method, solver):
-    for seed in range(100, 112):
+@pytest.mark.parametrize("seeds", [range(100, 103), pytest.param(range(103, 120), marks=slow)])
+@pytest.mark.parametrize(("method", "solver"), MODELS)
+def test_claims_nothing_false_on_flows_of_any_size(method, solver, seeds):
+    for seed in seeds:
         problem = random_problem(seed, most=6, wide=True)
-        optimum = brute_force(problem)
         result = tm.solve(problem, method, solver=solver, warm_start=False, explain=False)
-        assert (result.status == "infeasible") == (optimum == math.inf)
-        assert (result.bound or 0) <= optimum * (1 + 1e-9)
+        assert_proves(result, brute_force(problem))
 
 
 @pytest.mark.parametrize(
     ("method", "solver", "name"),
     [
-        *((*pairing, name) for pairing in PAIRINGS for name in ("P02", "flow-infeasible-balance")),
+        *((*pairing, name) for pairing in MODELS for name in ("P02", "flow-infeasible-balance")),
         *(("compact", "highs", name) for name in ("flow-large-values", "flow-pins", "P06")),
-        *((*pairing, "multiload-8-penalty-200") for pairing in PAIRINGS[:3]),
-        ("model-i", "scip", "sigma-9"),
+        ("compact", "scip", "multiload-8-penalty-200"),
+        pytest.param("compact", "highs", "P08", marks=slow),
+        pytest.param("model-i", "scip", "multiload-8-penalty-200", marks=slow),
+        pytest.param("model-ii", "highs", "multiload-8-penalty-200", marks=slow),
+        pytest.param("model-i", "scip", "sigma-9", marks=slow),
     ],
 )
 def test_meets_the_reference_answer(method, solver, name):
     result = tm.solve(reference(name), method, solver=solver, explain=False)
-    assert_proves(result, ANSWERS[name].get("objective", math.inf), rel=1e-8)
+    assert_the_model_proves(result, ANSWERS[name].get("objective", math.inf), rel=1e-8)
 
 
-@pytest.mark.parametrize("kind", ["flow", "multiload"])
-@pytest.mark.parametrize(("method", "solver"), PAIRINGS)
-def test_the_solver_takes_the_start(method, solver, kind):
+@pytest.mark.parametrize("rank", [-2, pytest.param(-1, marks=slow)])
+@pytest.mark.parametrize("kind", ["flow", pytest.param("multiload", marks=slow)])
+@pytest.mark.parametrize(("method", "solver"), MODELS)
+def test_the_solver_takes_the_start(method, solver, kind, rank):
     problem = tm.generate(6, problem=kind, loops=2, max_size=3, horizon=1e4)
     ranked = sorted(all_designs(problem), key=lambda design: problem.score(design).objective)
-    start = ranked[-2]  # Poor, but not the extreme that a solver might hit by chance.
+    start = ranked[rank]
     result = tm.solve(problem, method, solver=solver, start=start)
     first = result.statistics["first_objective"]
     assert first == pytest.approx(problem.score(start).objective, rel=1e-5)
     assert result.objective < first
 
 
-@pytest.mark.parametrize(("method", "solver"), PAIRINGS)
+@pytest.mark.parametrize(
+    ("method", "solver"),
+    [MODELS[0], *(pytest.param(*each, marks=slow) for each in MODELS[1:4]), *MODELS[4:6]],
+)
 def test_a_short_time_limit_gives_a_design_and_a_valid_bound(method, solver):
     result = tm.solve("P12", method, solver=solver, time_limit=0.7, start=tm.solve("P12"))
     assert result.status == "feasible"
@@ -95,15 +109,14 @@ def test_a_design_that_misses_a_limit_by_a_hair_is_excluded():
     free = tm.generate(6, loops=2, max_size=3)
     share = min(loop["flow"] for loop in tm.solve(free).loops) / free.total_flow
     problem = free.replace(eta=(share * (1 + 2e-9), 1))
-    for method, solver in PAIRINGS:
+    for method, solver in MODELS:
         assert_proves(tm.solve(problem, method, solver=solver, explain=False), brute_force(problem))
 
 
-def test_huge_flows_are_scaled_or_refused():
+def test_huge_flows_are_scaled():
     problem = tm.read(reference("P02").flows * 1e16, loops=2, eta=(0.15, 0.4))
     assert_proves(tm.solve(problem, "compact", warm_start=False), brute_force(problem))
-    with pytest.raises(tm.InputError, match="coefficient"):
-        tm.solve_model(tm.build_model(problem))
+    assert_proves(tm.solve_model(tm.build_model(problem)), brute_force(problem))
 
 
 def test_the_number_of_threads_can_change():

@@ -1,18 +1,12 @@
 """Why no design exists, and the nearest settings that work."""
 
-import math
-
 import pytest
 
 import tandem_mip as tm
-from tests.support import brute_force, random_problem, reference
+from tests.hard import false_advice, fault, hard_problem
+from tests.support import random_problem, reference
 
-NEARER = {
-    "delta": lambda delta: delta - 2e-6,
-    "horizon": lambda horizon: horizon * (1 - 1e-5),
-    "max_size": lambda size: size - 1,
-    "min_size": lambda size: size + 1,
-}
+slow = pytest.mark.slow
 
 
 def said(result):
@@ -20,22 +14,46 @@ def said(result):
     return " ".join(result.notes)
 
 
+def checked_suggestions(problems):
+    suggestions = []
+    for result in map(tm.solve, problems):
+        assert not list(false_advice(result))
+        suggestions += result.suggestions
+    # Which pairs to drop is the one remedy that need not be proven nearest.
+    settings = [each for each in suggestions if not {"together", "apart"} & set(each["rules"])]
+    assert all(each["nearest"] for each in settings)
+    return settings
+
+
+@pytest.mark.parametrize("seeds", [range(15), pytest.param(range(15, 50), marks=slow)])
 @pytest.mark.parametrize(
     "family", [{"most": 7}, {"capability": True, "most": 6}, {"kind": "multiload", "most": 5}]
 )
-def test_every_suggestion_works_and_nothing_nearer_does(family):
-    checked = 0
-    for seed in range(50):
-        problem = random_problem(seed, **family)
-        for suggestion in tm.solve(problem).suggestions:
-            rules = suggestion["rules"]
-            assert brute_force(tm.read(problem, **rules)) < math.inf
-            (name, value), *others = rules.items()
-            if name in NEARER and not others and NEARER[name](value) >= 0:
-                checked += 1
-                assert suggestion["nearest"]
-                assert brute_force(tm.read(problem, **{name: NEARER[name](value)})) == math.inf
-    assert checked >= 3
+def test_every_suggestion_works_and_nothing_nearer_does(family, seeds):
+    assert len(checked_suggestions(random_problem(seed, **family) for seed in seeds)) >= 3
+
+
+@pytest.mark.parametrize("seeds", [range(8), pytest.param(range(8, 40), marks=slow)])
+@pytest.mark.parametrize("kind", ["flow", "multiload", "workload"])
+def test_suggestions_are_nearest_on_the_hard_families(kind, seeds):
+    assert checked_suggestions(hard_problem("last_design", seed, kind, most=5) for seed in seeds)
+
+
+@pytest.mark.parametrize(
+    ("name", "shortest"), [("horizon-not-shortest", 10.929545), ("horizon-seventh-digit", 50.00003)]
+)
+def test_the_shortest_horizon_has_all_its_digits(name, shortest):
+    rules = [each["rules"] for each in checked_suggestions([fault(name)])]
+    assert {"horizon": pytest.approx(shortest, rel=1e-7)} in rules
+
+
+def test_the_lowest_workload_limit_has_all_its_digits():
+    problem = reference("workload-9-singleton")
+    lowest = tm.solve(problem).objective
+    first, *_ = tm.solve(problem.replace(max_workload=lowest / 2)).suggestions
+    assert first["nearest"]
+    assert first["rules"] == {"max_workload": pytest.approx(lowest, rel=1e-7)}
+    assert tm.solve(problem, **first["rules"]).objective == lowest
 
 
 def test_names_the_station_that_breaks_the_horizon():

@@ -5,6 +5,7 @@ import math
 import pytest
 
 import tandem_mip as tm
+from tests.hard import fault, hard_problem
 from tests.support import REFERENCE, all_designs, brute_force, random_problem, reference
 
 
@@ -19,10 +20,15 @@ def test_each_number_of_loops_gets_its_optimum_and_delta_follows_it():
     assert {point["status"] for point in sweep.points} == {"optimal", "infeasible"}
 
 
-def test_the_penalty_sweep_is_the_lower_envelope():
+@pytest.mark.parametrize("family", [None, "just_excluded", "wide_flows", "near_ties"])
+@pytest.mark.parametrize("seeds", [range(5), pytest.param(range(5, 25), marks=pytest.mark.slow)])
+def test_the_penalty_sweep_is_the_lower_envelope(family, seeds):
     corners = 0
-    for seed in range(25):
-        problem = random_problem(seed, "multiload", most=6)
+    for seed in seeds:
+        if family is None:
+            problem = random_problem(seed, "multiload", most=6)
+        else:
+            problem = hard_problem(family, seed, "multiload", most=5)
         points = tm.sweep(problem, "penalty").points
         if points[0]["objective"] is None:
             assert brute_force(problem) == math.inf
@@ -36,7 +42,24 @@ def test_the_penalty_sweep_is_the_lower_envelope():
             assert brute_force(halfway) == pytest.approx(
                 (left["objective"] + right["objective"]) / 2
             )
-    assert corners > 10
+        last, beyond = points[-1], 1000 * (points[-1]["penalty"] + problem.total_flow)
+        slope = sum(
+            each.performance
+            for c in last["fleet"]
+            for each in problem.vehicles
+            if each.capacity == c
+        )
+        line = last["objective"] + slope * (beyond - last["penalty"])
+        assert brute_force(tm.read(problem, penalty=beyond)) == pytest.approx(line, rel=1e-8)
+    assert corners >= len(seeds) / 2
+
+
+def test_the_penalty_sweep_reaches_its_last_corner():
+    problem = fault("penalty-last-corner")
+    last = tm.sweep(problem, "penalty").points[-1]
+    assert last["fleet"] == [3, 1]
+    assert last["penalty"] < 20000
+    assert sorted(loop["capacity"] for loop in tm.solve(problem, penalty=20000).loops) == [1, 3]
 
 
 def test_the_saving_is_against_single_load_vehicles():

@@ -10,7 +10,7 @@ from tandem_mip.engine.run import Run
 from tandem_mip.exact.flow.resolution import Resolution
 from tandem_mip.exact.flow.simple_bounds import simple_bound
 from tandem_mip.exact.mip.conditioning import conditioned, magnitude
-from tandem_mip.exact.mip.refutation import accept, refutes, second_opinion
+from tandem_mip.exact.mip.refutation import accept, refutes, second_opinion, withdraw_bounds
 from tandem_mip.heuristics.warm_start import warm_start
 from tandem_mip.models import compact as compact_model
 from tandem_mip.models import model_i as nonlinear_model
@@ -83,6 +83,7 @@ def _search(name: str, problem: BalancedProblem, run: Run, wanted: str | None) -
         score = problem.score(design_in(model))
         if score.objective == math.inf:
             job.fail(solver, "its solution is no design")
+            withdraw_bounds(run)
             break
         if score.feasible and score.objective - job.bound * unit <= margin:
             break

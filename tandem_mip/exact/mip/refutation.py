@@ -2,7 +2,6 @@
 
 import math
 
-from tandem_mip.base.text import number
 from tandem_mip.engine.execute import execute, meets
 from tandem_mip.engine.methods import METHODS
 from tandem_mip.engine.result import Result
@@ -33,19 +32,28 @@ def refutes(opinion: Result, run: Run) -> bool:
 
 
 def accept(opinion: Result, run: Run, solver: str, *, refuted: bool) -> None:
-    """Add our search's bound to the run. A refuted claim gives way to its design."""
-    if refuted and opinion.design is not None and opinion.objective is not None:
-        claim = "that no design exists"
-        if run.incumbent is not None:
-            claim = f"an optimum of {number(run.objective)}"
+    """Add our search's bound to the run. A refuted claim gives way to its design.
+
+    A solver's bound is also refuted by a design that the run already had.
+    """
+    disproved = not meets(run.problem, run.objective, run.bound)
+    if refuted or disproved:
+        claim = "that no design exists" if run.bound == math.inf else "a proof"
         run.notes.append(
             f"{solver} claimed {claim}, which our own search refuted with this design. The claim "
             "was dropped, and the bound is that of our search."
         )
-        run.bound = -math.inf
-        run.trace[:] = [moment._replace(bound=None) for moment in run.trace]
+        withdraw_bounds(run)
+    if refuted and opinion.design is not None:
         run.propose(opinion.design)
     bound = math.inf if opinion.bound is None else opinion.bound
     run.prove(min(bound, run.objective))
-    confirmed = meets(run.problem, bound, run.objective)
-    run.statistics["claim"] = "refuted" if refuted else "confirmed" if confirmed else "unrefuted"
+    upheld = "confirmed" if meets(run.problem, bound, run.objective) else "unrefuted"
+    run.statistics["claim"] = "refuted" if refuted or disproved else upheld
+
+
+def withdraw_bounds(run: Run) -> None:
+    run.bound = -math.inf
+    run.trace[:] = [
+        moment._replace(bound=None) for moment in run.trace if moment.objective is not None
+    ]

@@ -11,6 +11,7 @@ import tandem_mip as tm
 from tandem_mip.exact import counting
 from tandem_mip.exact.flow import auto
 from tandem_mip.exact.flow.tree import closing, search
+from tests import hard
 from tests.support import (
     ANSWERS,
     all_designs,
@@ -30,6 +31,12 @@ FAMILIES = {
 }
 
 
+def seeds(first, quick, last):
+    """Runs a test on the first few seeds, and on the rest as a slow one."""
+    ranges = [range(first, quick), pytest.param(range(quick, last), marks=pytest.mark.slow)]
+    return pytest.mark.parametrize("seeds", ranges, ids=["quick", "rest"])
+
+
 @functools.cache
 def solved(family, seed):
     problem = random_problem(seed, **FAMILIES[family])
@@ -42,56 +49,81 @@ def expected(answer):
 
 @pytest.mark.parametrize("family", FAMILIES)
 def test_random_problems_include_feasible_and_infeasible_ones(family):
-    feasible = sum(solved(family, seed)[1] < math.inf for seed in range(70))
-    assert 10 < feasible < 60
+    feasible = sum(solved(family, seed)[1] < math.inf for seed in range(40))
+    assert 6 < feasible < 34
 
 
 @pytest.mark.parametrize("family", FAMILIES)
 @pytest.mark.parametrize("method", SEARCHES)
-def test_agrees_with_brute_force_without_a_start(method, family):
-    for seed in range(70):
+@seeds(0, 40, 100)
+def test_agrees_with_brute_force_without_a_start(method, family, seeds):
+    for seed in seeds:
         problem, optimum = solved(family, seed)
-        assert_proves(tm.solve(problem, method, warm_start=False, explain=False), optimum, rel=2e-7)
+        assert_proves(tm.solve(problem, method, warm_start=False, explain=False), optimum)
 
 
 @pytest.mark.parametrize("family", FAMILIES)
-def test_branch_and_price_recovers_from_the_worst_start(family):
-    for seed in range(20):
+@seeds(0, 10, 40)
+def test_branch_and_price_recovers_from_the_worst_start(family, seeds):
+    for seed in seeds:
         problem, optimum = solved(family, seed)
         feasible = [each for each in all_designs(problem) if problem.score(each).feasible]
         worst = max(feasible, key=lambda each: problem.score(each).objective, default=None)
-        assert_proves(
-            tm.solve(problem, "branch-and-price", start=worst, explain=False), optimum, rel=2e-7
-        )
+        assert_proves(tm.solve(problem, "branch-and-price", start=worst, explain=False), optimum)
 
 
 @pytest.mark.parametrize("family", FAMILIES)
-def test_branch_and_price_agrees_with_enumeration_on_larger_problems(family):
-    for seed in range(1000, 1040):
+@seeds(1000, 1015, 1060)
+def test_branch_and_price_agrees_with_enumeration_on_larger_problems(family, seeds):
+    for seed in seeds:
         problem = random_problem(seed, **FAMILIES[family] | {"most": 12})
         yardstick = tm.solve(problem, "enumeration", warm_start=False, explain=False)
         result = tm.solve(problem, "branch-and-price", warm_start=False, explain=False)
         optimum = math.inf if yardstick.status == "infeasible" else yardstick.objective
-        assert_proves(result, optimum, rel=2e-7)
-        assert all(bound <= optimum * (1 + 2e-7) for _, _, bound in result.trace if bound)
+        assert_proves(result, optimum)
+        assert all(bound <= optimum * (1 + 1e-9) for _, _, bound in result.trace if bound)
 
 
 @pytest.mark.parametrize("family", FAMILIES)
-def test_a_pool_too_small_leads_to_branching_on_pairs(family, monkeypatch):
+@seeds(0, 20, 40)
+def test_a_pool_too_small_leads_to_branching_on_pairs(family, seeds, monkeypatch):
     branchings = []
     by_pair = search.Node.by_pair
     monkeypatch.setattr(
         search.Node, "by_pair", lambda *given: branchings.append(1) or by_pair(*given)
     )
     monkeypatch.setattr(closing, "POOL_BYTES", 500)
-    for seed in range(20):
+    for seed in seeds:
         problem, optimum = solved(family, seed)
         assert_proves(
             tm.solve(problem, "branch-and-price", warm_start=False, explain=False),
             optimum,
-            rel=2e-7,
         )
     assert branchings
+
+
+@seeds(0, 4, 40)
+@pytest.mark.parametrize("kind", ["flow", "multiload"])
+@pytest.mark.parametrize("family", hard.FAMILIES)
+def test_nothing_false_is_claimed_on_the_hard_families(family, kind, seeds):
+    for seed in seeds:
+        problem = hard.hard_problem(family, seed, kind)
+        optimum = brute_force(problem)
+        for method in SEARCHES:
+            result = tm.solve(problem, method, warm_start=seed % 2, explain=False)
+            assert_proves(result, optimum)
+            assert not list(hard.false_claims(result, optimum))
+
+
+@pytest.mark.parametrize("method", SEARCHES)
+def test_flows_near_whole_numbers_are_not_taken_for_whole(method):
+    assert_proves(tm.solve(hard.fault("near-whole-flows"), method, warm_start=False), 1)
+
+
+def test_sizes_that_cannot_add_up_count_as_no_design():
+    problem = hard.fault("enumeration-crash")
+    assert counting.log_partitions(problem) == -math.inf
+    assert tm.solve(problem, "enumeration", explain=False).status == "infeasible"
 
 
 def test_the_race_gives_one_design_on_any_number_of_threads(monkeypatch):
