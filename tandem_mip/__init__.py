@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from tandem_mip.api.models import export as export
     from tandem_mip.api.models import solve_model as solve_model
     from tandem_mip.api.models import to_pulp as to_pulp
+    from tandem_mip.api.simulations import simulate as simulate
     from tandem_mip.api.studies import compare as compare
     from tandem_mip.api.studies import falsify as falsify
     from tandem_mip.api.sweeps import sweep as sweep
@@ -43,6 +44,7 @@ _HOMES = {
     "generate": "api.generation",
     "plot": "api.designs",
     "read": "files.sources",
+    "simulate": "api.simulations",
     "solve": "api.designs",
     "solve_model": "api.models",
     "sweep": "api.sweeps",

@@ -3,7 +3,6 @@
 import functools
 
 import numpy as np
-import pytest
 
 import tandem_mip as tm
 from tests.support import brute_force
@@ -65,9 +64,3 @@ def busy_floor(seed, stations, **rules):
         if rng.random() < 0.2:
             drawn[rule] = [[f"S{i + 1}" for i in rng.choice(stations, 2, replace=False)]]
     return tm.read(flows * rng.choice([0.5, 10, 25, 60]) / (flows.sum() or 1), **drawn | rules)
-
-
-def seeds(quick, in_all):
-    """Two cases of a property test: its first seeds, and the rest as a slow one."""
-    rest = pytest.param(range(quick, in_all), id="rest", marks=pytest.mark.slow)
-    return pytest.mark.parametrize("seeds", [pytest.param(range(quick), id="first"), rest])

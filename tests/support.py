@@ -16,6 +16,14 @@ ANSWERS = json.loads((REFERENCE / "answers.json").read_text())
 AWKWARD_NAMES = ["<b>x</b>", "=1+1", "[red]", "a_b & $c$"]
 
 
+def seeds(quick, in_all, first=0):
+    """Two cases of a property test: its first seeds, and the rest as a slow one."""
+    rest = pytest.param(range(first + quick, first + in_all), id="rest", marks=pytest.mark.slow)
+    return pytest.mark.parametrize(
+        "seeds", [pytest.param(range(first, first + quick), id="first"), rest]
+    )
+
+
 def reference(name, **rules):
     path = REFERENCE / f"{name}.json"
     return tm.read(path if path.exists() else name, **rules)

@@ -28,7 +28,11 @@ from tandem_mip.study.sweeps.table import Sweep
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from tandem_mip.simulation.outcome import Simulation
     from tandem_mip.study.comparing.comparison import Comparison
+
+RESULT_SUFFIXES = (".json", ".csv", ".xlsx", ".html")
+SIMULATION_SUFFIXES = (".json", ".html")
 
 
 def solve(
@@ -75,32 +79,46 @@ def check(source: Any, design: Any, **rules: Any) -> Score:
     return (problem.replace(loops=len(found.loops)) if loops_are_open else problem).score(found)
 
 
-def write(content: Problem | Result | Sweep, path: str | os.PathLike[str]) -> None:
-    """Save a problem or a sweep as JSON, or a result as .json, .csv, .xlsx or .lif.json."""
+def write(content: "Problem | Result | Sweep | Simulation", path: str | os.PathLike[str]) -> None:
+    """Save as .json. A result may also be .csv, .xlsx, .lif.json or .html, a simulation .html."""
+    target = Path(path)
+    if isinstance(content, Problem | Sweep):
+        check_target(target, (".json",))
+    else:
+        check_target(
+            target, RESULT_SUFFIXES if isinstance(content, Result) else SIMULATION_SUFFIXES
+        )
+        if target.suffix.lower() == ".html":
+            from tandem_mip.report.page import write_page
+
+            return write_page(content, target)
     if isinstance(content, Result):
-        write_result(content, Path(path))
-        return
-    check_target(Path(path), (".json",))
-    text = json_text(content.to_dict()) if isinstance(content, Sweep) else instance_text(content)
-    write_text(Path(path), text)
+        return write_result(content, target)
+    text = instance_text(content) if isinstance(content, Problem) else json_text(content.to_dict())
+    return write_text(target, text)
 
 
 def plot(
-    content: "Result | Sweep | Comparison", path: str | os.PathLike[str] | None = None
+    content: "Result | Sweep | Comparison | Simulation", path: str | os.PathLike[str] | None = None
 ) -> "Figure":
-    """Draw a design, a sweep or a comparison's deviations. `path` names a .png, .svg or .pdf."""
-    from tandem_mip.report.sweeps import sweep_plot
-
-    if isinstance(content, Sweep):
-        figure = sweep_plot(content)
-    elif not isinstance(content, Result):
-        from tandem_mip.report.study_plots import deviation_plot
-
-        figure = deviation_plot(content)
-    elif content.design is None:
-        raise InputError(f"There is no design to draw: the status is {content.status}.")
-    else:
-        figure = family_module("kinds", content.problem.kind, "plot").plot(content)
+    """Draw a design, a sweep, a comparison or a simulation. `path` names a .png, .svg or .pdf."""
+    figure = _figure(content)
     if path is not None:
         save_figure(figure, Path(path))
     return figure
+
+
+def _figure(content: "Result | Sweep | Comparison | Simulation") -> "Figure":
+    if isinstance(content, Result):
+        if content.design is None:
+            raise InputError(f"There is no design to draw: the status is {content.status}.")
+        figure: Figure = family_module("kinds", content.problem.kind, "plot").plot(content)
+        return figure
+    from tandem_mip.report.simulations.plots import simulation_plot
+    from tandem_mip.report.studies.plots import deviation_plot
+    from tandem_mip.report.sweeps import sweep_plot
+    from tandem_mip.simulation.outcome import Simulation
+
+    if isinstance(content, Simulation):
+        return simulation_plot(content)
+    return sweep_plot(content) if isinstance(content, Sweep) else deviation_plot(content)

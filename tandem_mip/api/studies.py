@@ -15,7 +15,7 @@ from tandem_mip.files.sources import read
 from tandem_mip.problems.kinds import kind_named
 from tandem_mip.problems.plant import Problem
 from tandem_mip.report.console import say
-from tandem_mip.report.studies import progress_bar
+from tandem_mip.report.studies.terminal import progress_bar
 from tandem_mip.study.comparing.comparison import Comparison, conduct
 from tandem_mip.study.comparing.plan import Plan, distinct
 from tandem_mip.study.comparing.testbeds import is_drawn, with_test_beds
@@ -73,7 +73,7 @@ def compare(
         workers = workers or max(1, _cores() // threads)
         comparison = conduct(plan, journal, workers, scheduler, on_progress)
     if out is not None:
-        from tandem_mip.report.study_files import write_instances, write_study
+        from tandem_mip.report.studies.files import write_instances, write_study
 
         write_study(comparison, Path(out))
         write_instances(list(filter(is_drawn, problems)), Path(out) / "instances")

@@ -16,6 +16,11 @@ def number(value: float) -> str:
     return f"{value + 0.0:.7g}"
 
 
+def short(value: float, digits: int = 4) -> str:
+    """A measured figure, to so many digits."""
+    return number(float(f"{value:.{digits}g}"))
+
+
 def cell_text(value: Any) -> str:
     if value is None:
         return "-"

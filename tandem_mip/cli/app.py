@@ -10,7 +10,7 @@ import typer
 
 from tandem_mip import __version__
 from tandem_mip.base.errors import InputError
-from tandem_mip.cli import designs, instances, models, studies, sweeps
+from tandem_mip.cli import designs, instances, models, simulations, studies, sweeps
 
 BAD_INPUT = 2
 
@@ -22,6 +22,7 @@ app = typer.Typer(
 )
 app.command("solve")(designs.solve)
 app.command("check")(designs.check)
+app.command("simulate")(simulations.simulate)
 app.command("compare")(studies.compare)
 app.command("falsify")(studies.falsify)
 app.command("sweep")(sweeps.sweep)

@@ -30,7 +30,7 @@ def solve(
     as_json: options.AsJson = False,
     out: Annotated[
         Path | None,
-        typer.Option(help="Save the result as .json, .csv or .xlsx, or its zones as .lif.json."),
+        typer.Option(help="Save as .json, .csv, .xlsx, a page as .html, or zones as .lif.json."),
     ] = None,
     plot: options.Plot = None,
 ) -> None:
@@ -39,7 +39,7 @@ def solve(
 
     from tandem_mip.api import designs
     from tandem_mip.files.atomic import check_target
-    from tandem_mip.files.designs.results import RESULT_SUFFIXES, is_zones_file
+    from tandem_mip.files.designs.results import is_zones_file
     from tandem_mip.files.documents import json_text
     from tandem_mip.report.console import say
     from tandem_mip.report.designs import print_result
@@ -47,7 +47,7 @@ def solve(
 
     if start is not None and cold:
         raise InputError("Give --start or --no-warm-start, not both.")
-    for path, suffixes in ((out, RESULT_SUFFIXES), (plot, PLOT_SUFFIXES)):
+    for path, suffixes in ((out, designs.RESULT_SUFFIXES), (plot, PLOT_SUFFIXES)):
         if path is not None:
             check_target(path, suffixes)
     problem, loops_are_open = options.load_open(source, rules)

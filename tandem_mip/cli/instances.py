@@ -31,13 +31,17 @@ def generate(
         float | None,
         typer.Option(help="The share of pairs with flow. 1 by default, and 0.2 for workload."),
     ] = None,
+    routed: Annotated[
+        bool, typer.Option("--routed", help="Flows of products that mostly stay within a family.")
+    ] = False,
     seed: options.Seed = 0,
     out: InstanceOut = None,
 ) -> None:
     """Draw a random instance like the papers'."""
     from tandem_mip.api.generation import generate
 
-    _save(options.with_pairs(rules, partial(generate, stations, density=density, seed=seed)), out)
+    draw = partial(generate, stations, density=density, routed=routed, seed=seed)
+    _save(options.with_pairs(rules, draw), out)
 
 
 def list_all() -> None:

@@ -149,14 +149,14 @@ def load_open(source: str, rules: Rules) -> tuple["Problem", bool]:
 
 def with_pairs(rules: Rules, make: Callable[..., "Problem"]) -> "Problem":
     """Make a problem, then add the `A,B` pairs, which can be split only once names are known."""
-    from tandem_mip.problems.plant import with_notes
+    from tandem_mip.problems.plant import as_read
 
     pairs = {name: rules[name] for name in _PAIRS if name in rules}
     problem = make(**{name: value for name, value in rules.items() if name not in pairs})
     if not pairs:
         return problem
     split = {name: [_pair(text, problem) for text in texts] for name, texts in pairs.items()}
-    return with_notes(problem.replace(**split), problem.notes)
+    return as_read(problem.replace(**split), problem)
 
 
 def _pair(text: str, problem: "Problem") -> tuple[str, str]:

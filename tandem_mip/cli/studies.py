@@ -48,7 +48,7 @@ def compare(
     from tandem_mip.api import studies
     from tandem_mip.files.documents import json_text
     from tandem_mip.report.console import say
-    from tandem_mip.report.studies import print_comparison
+    from tandem_mip.report.studies.terminal import print_comparison
     from tandem_mip.study.comparing.testbeds import with_test_beds
     from tandem_mip.study.plugins.resolving import COMMAND_PREFIX
 
@@ -102,7 +102,7 @@ def falsify(
     from tandem_mip.files.atomic import check_target
     from tandem_mip.files.documents import json_text
     from tandem_mip.report.console import say
-    from tandem_mip.report.studies import print_falsification
+    from tandem_mip.report.studies.terminal import print_falsification
 
     free = (Path(f"counterexample{f'-{number}' * (number > 1)}.json") for number in count(1))
     out = out or next(path for path in free if not path.exists())

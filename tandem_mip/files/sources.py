@@ -30,6 +30,7 @@ class _Input:
     notes: list[str] = field(default_factory=list)
     shape: str | None = None
     file: Path | None = None
+    origin: str = ""
 
     @property
     def is_matrix(self) -> bool:
@@ -69,6 +70,7 @@ def _read(source: Any, rules: dict[str, Any], may_be_open: bool) -> tuple[Proble
             raise
         problem, is_open = _problem(given, rules | {"loops": 1}), True
     notes = [*given.notes, *_triangle_note(given, problem), *problem.notes]
+    problem._origin = given.origin
     return units.convert(with_notes(problem, notes)), is_open
 
 
@@ -102,7 +104,7 @@ def _plant(given: _Input, names: Any = None) -> Problem:
 
 def _input(source: Any, reading: Reading) -> _Input:
     if isinstance(source, Problem):
-        return _Input(source.to_dict(), list(source.notes))
+        return _Input(source.to_dict(), list(source.notes), origin=source._origin)
     if isinstance(source, Mapping):
         return _Input(dict(source))
     if is_frame(source) and not (reading == Reading() and _is_clean_matrix(source)):
@@ -113,7 +115,9 @@ def _input(source: Any, reading: Reading) -> _Input:
     data = read_bytes(path)
     if is_json(path, data):
         document, notes = parse_json(data, str(path), reading.encoding)
-        return _Input(instance_fields(document, path), notes, file=path)
+        where = "the bundled instance" if path in bundled().values() else "the instance file"
+        origin = f"The plant is from {where} {source}."
+        return _Input(instance_fields(document, path), notes, file=path, origin=origin)
     given = _chart(data, str(path), reading)
     given.fields["name"] = clean(path.stem)
     return given

@@ -6,7 +6,7 @@ from typing import Any, Self
 
 from tandem_mip.base.errors import InputError
 from tandem_mip.base.text import number
-from tandem_mip.problems.plant import Problem, with_notes
+from tandem_mip.problems.plant import Problem, as_read
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ class Units:
         notes = [f"Every flow was divided by {steps}: a total of {before} is now {after} {unit}."]
         if getattr(problem, "horizon", None) is not None:
             notes.append("Warning: the horizon was not divided, and now limits these flows.")
-        return with_notes(converted, [*problem.notes, *notes])
+        return as_read(converted, problem, *notes)
 
 
 def _positive(flag: str, meaning: str, given: Any) -> float | None:

@@ -43,6 +43,8 @@ class Problem(Record):
     flows: Array
 
     _notes: tuple[str, ...] = PrivateAttr(default=())
+    # Names the instance file, of which the notes say nothing.
+    _origin: str = PrivateAttr(default="")
 
     def __init__(self, **fields: Any) -> None:
         flows = fields.get("flows")
@@ -250,6 +252,12 @@ def together_groups(count: int, pairs: Sequence[tuple[int, int]]) -> Ints:
 def with_notes(problem: Problem, notes: Sequence[str]) -> Problem:
     problem._notes = tuple(notes)
     return problem
+
+
+def as_read(variant: Problem, original: Problem, *more: str) -> Problem:
+    """A changed copy, which keeps what the reader said of the original."""
+    variant._origin = original._origin
+    return with_notes(variant, [*original.notes, *more])
 
 
 def _rebuild(kind: type[Problem], fields: dict[str, Any]) -> Problem:

@@ -1,13 +1,12 @@
 """Live progress on standard error."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from rich.live import Live
 
-from tandem_mip.base.stopwatch import COMPILER
+from tandem_mip.base.stopwatch import COMPILER, now
 from tandem_mip.base.text import cell_text
-from tandem_mip.engine.execute import Watcher
 from tandem_mip.engine.run import Moment
 from tandem_mip.report.console import console, plain
 
@@ -32,29 +31,30 @@ class _Progress:
         self._last = 0.0
 
     def __call__(self, moment: Moment) -> None:
+        best, bound = cell_text(moment.objective), cell_text(moment.bound)
+        self.show(moment.seconds, f"best {best}  bound {bound}", "the search")
+
+    def show(self, seconds: float, text: str, work: str) -> None:
         screen = self.live.console
         if self._compilations not in (None, COMPILER.compilations):
             self._compilations = None
-            screen.print("First run: compiling the search. Later runs start at once.")
-        if moment.seconds < self._last:  # The next run of a series has begun.
+            screen.print(f"First run: compiling {work}. Later runs start at once.")
+        if seconds < self._last:  # The next run of a series has begun.
             self._due = QUIET_SECONDS
-        self._last = moment.seconds
-        if moment.seconds < self._due:
+        self._last = seconds
+        if seconds < self._due:
             return
-        line = plain(
-            f"best {cell_text(moment.objective)}  bound {cell_text(moment.bound)}  "
-            f"{moment.seconds:.1f} s"
-        )
+        line = plain(f"{text}  {seconds:.1f} s")
         if screen.is_terminal:
             self.live.start()
             self.live.update(line, refresh=True)
         else:
             screen.print(line)
-        self._due = moment.seconds + (TERMINAL_SECONDS if screen.is_terminal else LOG_SECONDS)
+        self._due = seconds + (TERMINAL_SECONDS if screen.is_terminal else LOG_SECONDS)
 
 
 @contextmanager
-def live_progress(wanted: bool = True) -> Iterator[Watcher | None]:
+def live_progress(wanted: bool = True) -> Iterator[_Progress | None]:
     if not wanted:
         yield None
         return
@@ -63,3 +63,16 @@ def live_progress(wanted: bool = True) -> Iterator[Watcher | None]:
         yield progress
     finally:
         progress.live.stop()
+
+
+@contextmanager
+def share_done(wanted: bool) -> Iterator[Callable[[float], None]]:
+    """A function to call with the share of a simulation that is done."""
+    began = now()
+    with live_progress(wanted) as progress:
+
+        def report(share: float) -> None:
+            if progress is not None:
+                progress.show(now() - began, f"simulated {share:.0%}", "the simulation")
+
+        yield report

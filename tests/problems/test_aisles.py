@@ -8,7 +8,6 @@ import pytest
 import tandem_mip as tm
 from tandem_mip.problems.aisles.layout import MAX_NODES
 from tandem_mip.problems.aisles.network import Network
-from tandem_mip.problems.aisles.zones import Leg
 from tests.halls import (
     ANSWERS,
     graph_of,
@@ -96,8 +95,6 @@ def test_a_loop_is_charged_for_loads_in_transit():
     assert score.loops[1]["transfers"] == ["C", "D"]
     link = {"ends": ["B", "C"], "loops": [1, 2], "length": 10, "loads_per_hour": 6}
     assert score.measures["links"][0] == link
-    legs = [Leg(0, "B", "B", 0), Leg(None, "B", "C", 10), Leg(1, "C", "D", 10)]
-    assert problem._zones(design).legs(1, 3) == legs
 
 
 def test_tracks_that_cross_in_the_drawing_or_share_a_block_get_a_warning():

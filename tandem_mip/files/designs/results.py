@@ -7,11 +7,10 @@ from typing import Any
 
 from tandem_mip.base.errors import InputError
 from tandem_mip.engine.result import Result
-from tandem_mip.files.atomic import check_target, replacing, write_text
+from tandem_mip.files.atomic import replacing, write_text
 from tandem_mip.files.designs.tables import defused, design_rows
 from tandem_mip.files.documents import json_text
 
-RESULT_SUFFIXES = (".json", ".csv", ".xlsx")
 _SUMMARY = ("instance", "problem", "status", "objective", "bound", "gap", "method", "seed")
 
 
@@ -20,7 +19,6 @@ def is_zones_file(path: Path) -> bool:
 
 
 def write_result(result: Result, path: Path) -> None:
-    check_target(path, RESULT_SUFFIXES)
     if is_zones_file(path):
         from tandem_mip.files.layouts.zones import zones_text
 

@@ -3,7 +3,17 @@
 from collections.abc import Mapping
 from typing import Any
 
+from tandem_mip.base.text import short
 from tandem_mip.problems.plant import Problem
+
+FIXED_RULES = (
+    ("Tracks", "along the aisles, and no two of them share a node"),
+    ("Loads", "take the shortest path, and are handed from loop to loop on the way"),
+)
+
+
+def objective_words(problem: Problem) -> str:
+    return "the workload of the busiest vehicle"
 
 
 def objective_label(problem: Problem) -> str:
@@ -24,10 +34,6 @@ def measure_lines(measures: Mapping[str, Any]) -> list[str]:
         + f", length {short(link['length'])}, {short(link['loads_per_hour'])} loads an hour"
         for link in measures.get("links", ())
     ]
-
-
-def short(value: float, digits: int = 4) -> str:
-    return f"{float(f'{value:.{digits}g}'):g}"
 
 
 def file_headings(problem: Problem) -> list[str]:

@@ -10,13 +10,17 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from tandem_mip.base.array_types import Floats
+from tandem_mip.base.text import short
 from tandem_mip.engine.result import Result
-from tandem_mip.kinds.aisles.columns import short
 from tandem_mip.kinds.aisles.labels import NEAR, place_labels
 from tandem_mip.kinds.aisles.plan import Line, Plan, plan_of
 from tandem_mip.problems.aisles.problem import as_aisles
 from tandem_mip.report.figures import colour, drawing
 
+CAPTION = (
+    "Each vehicle's track. A workload is the share of its time that the vehicle is busy. On a "
+    "link, a conveyor or a person carries the loads from one loop to the next."
+)
 MOST_NAMED, MOST_NUMBERED_LINKS, MOST_LISTED_LOOPS = 200, 60, 30
 MOST_NAMES_A_NODE, LONGEST_NAME = 3, 28
 AISLE, LINK = "#d0d0d0", "#222222"

@@ -7,6 +7,16 @@ from tandem_mip.problems.floor.workload import WorkloadProblem
 from tandem_mip.problems.plant import Problem
 from tandem_mip.report.designs import busiest_pair_lines
 
+FIXED_RULES = (("Routes", "straight from station to station, and no two of them touch"),)
+
+
+def objective_words(problem: WorkloadProblem) -> str:
+    return {
+        "max": "the workload of the busiest vehicle",
+        "mse": "the mean squared deviation of the vehicles' workloads",
+        "mad": "the mean absolute deviation of the vehicles' workloads",
+    }[problem.objective]
+
 
 def objective_label(problem: WorkloadProblem) -> str:
     return f"Workload ({problem.objective})"

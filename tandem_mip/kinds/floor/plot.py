@@ -14,6 +14,10 @@ from tandem_mip.problems.floor.workload import WorkloadProblem, as_workload
 from tandem_mip.problems.plant import flows_between
 from tandem_mip.report.figures import colour, drawing
 
+CAPTION = (
+    "Each loop's route. A workload is the share of its time that the vehicle is busy. Loads pass "
+    "between loops at the transfer points."
+)
 MOST_NAMED = 120
 MOST_LISTED_LOOPS = 26
 MOST_LINKS, MOST_NUMBERED_LINKS = 30, 8
@@ -122,10 +126,15 @@ def _draw_links(axes: Axes, result: Result, design: Design) -> list[Line2D]:
     return [Line2D([], [], color=GREY, alpha=0.4, lw=3, label=label)] if links else []
 
 
+def link_curve(start: Floats, end: Floats, shares: Floats) -> Floats:
+    """Points along a link, from the lower loop's transfer point."""
+    along, aside = shares[:, None], np.array([end[1] - start[1], start[0] - end[0]])
+    points: Floats = start + along * (end - start) + 2 * along * (1 - along) * BEND * aside
+    return points
+
+
 def _clearest(start: Floats, end: Floats, taken: Floats) -> Floats:
     """The point along the middle of a link that is furthest from all that is taken."""
-    along = np.linspace(0.25, 0.75, 11)[:, None]
-    aside = np.array([end[1] - start[1], start[0] - end[0]])
-    points = start + along * (end - start) + 2 * along * (1 - along) * BEND * aside
+    points = link_curve(start, end, np.linspace(0.25, 0.75, 11))
     clearest: Floats = points[np.linalg.norm(points[:, None] - taken, axis=2).min(axis=1).argmax()]
     return clearest

@@ -9,6 +9,14 @@ from tandem_mip.problems.multiload import MultiloadProblem
 from tandem_mip.problems.plant import Problem
 from tandem_mip.report.designs import busiest_pair_lines
 
+FIXED_RULES = ()
+
+
+def objective_words(problem: Problem) -> str:
+    if problem.kind == "flow":
+        return "the flow between loops"
+    return "the cost of the flow between loops, the work within them and the vehicles"
+
 
 def objective_label(problem: Problem) -> str:
     return "Inter-loop flow" if problem.kind == "flow" else "Objective"

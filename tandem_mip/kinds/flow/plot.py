@@ -9,6 +9,10 @@ from tandem_mip.base.text import cell_text, number
 from tandem_mip.engine.result import Result
 from tandem_mip.report.figures import colour, drawing
 
+CAPTION = (
+    "The flows from station to station, in the order of the loops. Each frame is a loop, and "
+    "whatever lies outside the frames passes from one loop to another."
+)
 MOST_NAMED = 70
 MOST_NUMBERED = 16
 

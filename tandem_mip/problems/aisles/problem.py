@@ -91,7 +91,7 @@ class AislesProblem(Problem):
         return traffic_on(self._network, places, self.flows, self.speed, self.handling)
 
     def _zones(self, design: Design) -> "Zones":
-        """A design's tracks and links, each load's moves, and the distances between them."""
+        """A design's tracks and links."""
         from tandem_mip.problems.aisles.zones import Zones
 
         return Zones(self._network, self._traffic, self.flows, design)

@@ -1,8 +1,8 @@
-"""A design on its network: the tracks, and the way of each load over them."""
+"""A design on its network: the tracks, and the links between them."""
 
 from collections.abc import Iterator
 from functools import cached_property
-from itertools import combinations, groupby
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -12,15 +12,6 @@ from tandem_mip.base.kernels import kernel
 from tandem_mip.problems.aisles.network import Network, Steps
 from tandem_mip.problems.aisles.tracks import Traffic, track_of
 from tandem_mip.problems.design import Design
-
-
-class Leg(NamedTuple):
-    """A move by the vehicle of a `loop` or, with no loop, a link. A move may have no length."""
-
-    loop: int | None
-    start: str
-    end: str
-    length: float
 
 
 class Link(NamedTuple):
@@ -33,7 +24,7 @@ class Link(NamedTuple):
 
 
 class Zones:
-    """`network.distance` and `network.path` take the ends of any leg."""
+    """The `junctions` of each track are its nodes in the `network`, by index."""
 
     def __init__(self, network: Network, traffic: Traffic, flows: Floats, design: Design) -> None:
         self.network, self._traffic, self._flows = network, traffic, flows
@@ -63,27 +54,9 @@ class Zones:
                 if shared := tracks[one] & tracks[other]:
                     yield one, other, sorted(shared)
 
-    def legs(self, origin: int, destination: int) -> list[Leg]:
-        """A load's moves from one station to another, with a link between each two.
-
-        Like `links`, this needs tracks that do not overlap.
-        """
-        network, places, legs = self.network, self._traffic.places, list[Leg]()
-        walked = network.walk(int(places[origin]), int(places[destination]))
-        for loop, stretch in groupby(walked, lambda node: int(self._owners[node])):
-            if loop >= 0:
-                names = [network.names[node] for node in stretch]
-                if legs:
-                    legs.append(self._leg(None, legs[-1].end, names[0]))
-                legs.append(self._leg(loop, names[0], names[-1]))
-        return legs
-
-    def _leg(self, loop: int | None, start: str, end: str) -> Leg:
-        return Leg(loop, start, end, self.network.distance(start, end))
-
     @cached_property
     def links(self) -> list[Link]:
-        """Every link that some load takes."""
+        """Every link that some load takes. This needs tracks that do not overlap."""
         network, owners, links = self.network, self._owners, []
         tails = network.tails
         borders = np.unique(tails[(owners[tails] >= 0) & (owners[tails] != owners[network.heads])])

@@ -13,7 +13,7 @@ from tandem_mip.engine.methods import METHODS, Method
 from tandem_mip.engine.result import Result
 from tandem_mip.engine.run import Settings
 from tandem_mip.problems.design import Design
-from tandem_mip.problems.plant import Problem
+from tandem_mip.problems.plant import Problem, as_read
 from tandem_mip.study.diagnosis.overload import unlimited
 
 # Shares of the time that is left.
@@ -118,6 +118,7 @@ def solve_with_fewest(
         result, note = _with_count(result, search.open_below(found.problem.loops), within)
     return replace(
         result,
+        problem=as_read(result.problem, problem),
         notes=[note, *result.notes],
         seconds=stopwatch.now() - search.began,
         interrupted=search.interrupted,

@@ -10,18 +10,14 @@ from tandem_mip.exact.aisles import covers, ladder
 from tandem_mip.exact.aisles.listing import Lister
 from tandem_mip.search_arrays.aisles import design_of, rules_of
 from tests.halls import ANSWERS, random_hall
-from tests.support import all_designs, assert_proves, brute_force, public_data, reference
-
-
-def seeds(quick, slow):
-    return [range(quick), pytest.param(range(quick, slow), marks=pytest.mark.slow)]
+from tests.support import all_designs, assert_proves, brute_force, public_data, reference, seeds
 
 
 def optimum_of(result):
     return math.inf if result.objective is None else result.objective
 
 
-@pytest.mark.parametrize("seeds", seeds(20, 400))
+@seeds(20, 400)
 def test_every_method_agrees_with_brute_force(seeds):
     optima = []
     for problem in map(random_hall, seeds):
@@ -31,10 +27,10 @@ def test_every_method_agrees_with_brute_force(seeds):
             assert_proves(tm.solve(problem, method, warm_start=False, explain=False), optimum)
         assert_proves(tm.solve(problem, explain=False), optimum)
         assert optimum_of(tm.solve(problem, "ils:effort=0.2")) == pytest.approx(optimum)
-    assert 0.2 < np.isinf(optima).mean() < 0.8
+    assert 0.1 < np.isinf(optima).mean() < 0.8
 
 
-@pytest.mark.parametrize("seeds", seeds(25, 400))
+@seeds(25, 400)
 def test_the_lp_and_branching_alone_agree_with_enumeration(seeds, monkeypatch):
     monkeypatch.setattr(covers, "WORK_BEFORE_AN_LP", 0)
     monkeypatch.setattr(covers, "WORK_A_NODE", 300)

@@ -12,8 +12,8 @@ import tandem_mip as tm
 from tandem_mip.exact.floor import ladder
 from tandem_mip.exact.floor.spread import sizes, windows
 from tandem_mip.exact.meter import Meter
-from tests.floors import busy_floor, seeds, solved
-from tests.support import all_designs, assert_proves, public_data
+from tests.floors import busy_floor, solved
+from tests.support import all_designs, assert_proves, public_data, seeds
 
 OBJECTIVES = pytest.mark.parametrize("objective", ["max", "mse", "mad"])
 

@@ -16,8 +16,8 @@ from tandem_mip.problems.floor.geometry import covers
 from tandem_mip.problems.floor.routes import route_of
 from tandem_mip.problems.floor.workload import floor_of
 from tandem_mip.search_arrays.floor import rules_of
-from tests.floors import busy_floor, seeds
-from tests.support import ANSWERS, all_designs, reference
+from tests.floors import busy_floor
+from tests.support import ANSWERS, all_designs, reference, seeds
 
 
 def built(kind, problem):

@@ -9,8 +9,8 @@ import tandem_mip as tm
 from tandem_mip.exact.floor import ladder
 from tandem_mip.exact.floor.cover import branching
 from tandem_mip.heuristics.floor.papers import memetic
-from tests.floors import random_floor, seeds, solved
-from tests.support import ANSWERS, assert_proves, public_data, reference
+from tests.floors import random_floor, solved
+from tests.support import ANSWERS, assert_proves, public_data, reference, seeds
 
 PAPERS = ["ots", "msets", "madts", "ga:generations=3", "ma:generations=3"]
 

@@ -21,6 +21,7 @@ from tests.support import (
     public_data,
     random_problem,
     reference,
+    seeds,
 )
 
 SEARCHES = ["enumeration", "branch-and-price", "auto"]
@@ -29,12 +30,6 @@ FAMILIES = {
     "sigma": {"capability": True},
     "multiload": {"kind": "multiload", "most": 6, "wide": True},
 }
-
-
-def seeds(first, quick, last):
-    """Runs a test on the first few seeds, and on the rest as a slow one."""
-    ranges = [range(first, quick), pytest.param(range(quick, last), marks=pytest.mark.slow)]
-    return pytest.mark.parametrize("seeds", ranges, ids=["quick", "rest"])
 
 
 @functools.cache
@@ -55,7 +50,7 @@ def test_random_problems_include_feasible_and_infeasible_ones(family):
 
 @pytest.mark.parametrize("family", FAMILIES)
 @pytest.mark.parametrize("method", SEARCHES)
-@seeds(0, 40, 100)
+@seeds(40, 100)
 def test_agrees_with_brute_force_without_a_start(method, family, seeds):
     for seed in seeds:
         problem, optimum = solved(family, seed)
@@ -63,7 +58,7 @@ def test_agrees_with_brute_force_without_a_start(method, family, seeds):
 
 
 @pytest.mark.parametrize("family", FAMILIES)
-@seeds(0, 10, 40)
+@seeds(10, 40)
 def test_branch_and_price_recovers_from_the_worst_start(family, seeds):
     for seed in seeds:
         problem, optimum = solved(family, seed)
@@ -73,7 +68,7 @@ def test_branch_and_price_recovers_from_the_worst_start(family, seeds):
 
 
 @pytest.mark.parametrize("family", FAMILIES)
-@seeds(1000, 1015, 1060)
+@seeds(15, 60, first=1000)
 def test_branch_and_price_agrees_with_enumeration_on_larger_problems(family, seeds):
     for seed in seeds:
         problem = random_problem(seed, **FAMILIES[family] | {"most": 12})
@@ -85,7 +80,7 @@ def test_branch_and_price_agrees_with_enumeration_on_larger_problems(family, see
 
 
 @pytest.mark.parametrize("family", FAMILIES)
-@seeds(0, 20, 40)
+@seeds(20, 40)
 def test_a_pool_too_small_leads_to_branching_on_pairs(family, seeds, monkeypatch):
     branchings = []
     by_pair = search.Node.by_pair
@@ -102,7 +97,7 @@ def test_a_pool_too_small_leads_to_branching_on_pairs(family, seeds, monkeypatch
     assert branchings
 
 
-@seeds(0, 4, 40)
+@seeds(4, 40)
 @pytest.mark.parametrize("kind", ["flow", "multiload"])
 @pytest.mark.parametrize("family", hard.FAMILIES)
 def test_nothing_false_is_claimed_on_the_hard_families(family, kind, seeds):

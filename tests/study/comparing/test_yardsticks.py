@@ -10,8 +10,8 @@ import pytest
 import tandem_mip as tm
 from tandem_mip.engine.run import Settings
 from tandem_mip.files.instances import instance_text
-from tandem_mip.report.study_conclusion import conclusion
-from tandem_mip.report.study_tables import tables
+from tandem_mip.report.studies.conclusion import conclusion
+from tandem_mip.report.studies.tables import tables
 from tandem_mip.study.comparing import scoring, testbeds
 from tandem_mip.study.comparing.comparison import Comparison
 from tandem_mip.study.comparing.plan import Plan

@@ -21,8 +21,8 @@ def search(problem: AislesProblem, run: Run, effort: float) -> None:
     sites, nodes = rules.sites, len(rules.counts)
     nearest = sites[np.argsort(traffic.distances[np.ix_(sites, sites)], axis=1, kind="stable")]
     marks = np.zeros(nodes, np.bool_), np.zeros(nodes, np.bool_)
-    lists = np.zeros(nodes, np.int64), np.zeros(MOST_NEIGHBOURS, np.int64), np.zeros(nodes)
-    bench, trial = Bench(new_track(traffic), *marks, *lists), no_pieces(rules)
+    lists = np.zeros(nodes, np.int64), np.zeros(MOST_NEIGHBOURS, np.int64)
+    bench, trial = Bench(new_track(traffic), *marks, *lists, np.zeros(nodes)), no_pieces(rules)
     owners, record = np.zeros(nodes, np.int64), (math.inf, math.inf)
     # The first round is short, so that a design is at hand early.
     steps = 2 * len(sites)

@@ -9,8 +9,8 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedCo
 from tandem_mip.base.text import cell_text
 from tandem_mip.report.console import console, print_table, say
 from tandem_mip.report.designs import print_design
-from tandem_mip.report.study_conclusion import conclusion
-from tandem_mip.report.study_tables import tables
+from tandem_mip.report.studies.conclusion import conclusion
+from tandem_mip.report.studies.tables import tables
 from tandem_mip.study.comparing.comparison import Comparison
 from tandem_mip.study.falsifying.search import Falsification
 

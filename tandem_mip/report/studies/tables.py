@@ -2,10 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
 
 from tandem_mip.base.text import cell_text
-from tandem_mip.report.study_conclusion import KINDS, is_missing, mean_range
+from tandem_mip.report.studies.conclusion import KINDS, is_missing, mean_range
+from tandem_mip.report.tables import Table
 from tandem_mip.study.comparing.comparison import Comparison
 from tandem_mip.study.comparing.scoring import Row
 from tandem_mip.study.comparing.statistics import FEWEST_INSTANCES, by_method
@@ -25,16 +25,6 @@ _FIGURES = {
     "seconds_to_optimum": ("To optimum s", 3),
     "mean_rank": ("Rank", 2),
 }
-
-
-class Table(NamedTuple):
-    """`align` has an l or an r for each column."""
-
-    title: str
-    header: Sequence[str]
-    align: str
-    rows: Sequence[Sequence[str]]
-    note: str = ""
 
 
 def _fixed(value: float | None, digits: int) -> str:

@@ -14,10 +14,10 @@ from tandem_mip.files.atomic import replacing, write_text
 from tandem_mip.files.designs.tables import defused
 from tandem_mip.files.instances import instance_text
 from tandem_mip.problems.plant import Problem
-from tandem_mip.report.figures import render
-from tandem_mip.report.study_conclusion import conclusion
-from tandem_mip.report.study_plots import study_plots
-from tandem_mip.report.study_tables import tables
+from tandem_mip.report.templating import picture, templates
+from tandem_mip.report.studies.conclusion import conclusion
+from tandem_mip.report.studies.plots import study_plots
+from tandem_mip.report.studies.tables import tables
 from tandem_mip.study.comparing.comparison import Comparison
 from tandem_mip.study.comparing.scoring import Row
 
@@ -50,25 +50,17 @@ def write_study(comparison: Comparison, folder: Path) -> None:
             _write_csv(folder / f"{name}.csv", list(lines[0]), map(dict.values, lines))
         else:
             (folder / f"{name}.csv").unlink(missing_ok=True)
-    templates = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(Path(__file__).parent / "templates"),
-        autoescape=jinja2.select_autoescape(["html"]),
-        trim_blocks=True,
-        keep_trailing_newline=True,
-    )
-    templates.filters |= {"latex": latex_text, "markdown": markdown_text}
+    forms = templates()
+    forms.filters |= {"latex": latex_text, "markdown": markdown_text}
     content = {
         "size": repr(comparison),
         "conclusion": conclusion(comparison),
         "tables": list(tables(comparison)),
         "setup": comparison.setup,
-        "plots": [
-            (caption, base64.b64encode(render(figure, "png", dpi=130)).decode())
-            for caption, figure in study_plots(comparison)
-        ],
+        "plots": [(caption, picture(figure)) for caption, figure in study_plots(comparison)],
     }
     for name in ("report.html", "report.md", "report.tex"):
-        write_text(folder / name, templates.get_template(name).render(content))
+        write_text(folder / name, forms.get_template(name).render(content))
 
 
 def write_instances(problems: Sequence[Problem], folder: Path) -> None:

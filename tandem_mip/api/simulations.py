@@ -1,0 +1,93 @@
+"""Simulate a design."""
+
+from typing import Any
+
+from tandem_mip.api.designs import solve
+from tandem_mip.base.errors import InputError
+from tandem_mip.engine.result import Result
+from tandem_mip.files.designs.by_name import read_design
+from tandem_mip.files.sources import read, read_open
+from tandem_mip.problems.kinds import family_module
+from tandem_mip.problems.plant import Problem, as_read
+from tandem_mip.report.progress import share_done
+from tandem_mip.simulation.analysis import analyse
+from tandem_mip.simulation.experiment import Protocol
+from tandem_mip.simulation.outcome import Simulation
+
+MOTION = ("speed", "handling")
+
+
+class NoDesignError(InputError):
+    """The search gave nothing to simulate. Its `result` says why."""
+
+    def __init__(self, result: Result) -> None:
+        reasons = " ".join(result.notes)
+        super().__init__(f"There is no design to simulate: it is {result.status}. {reasons}")
+        self.result = result
+
+
+def simulate(
+    source: Any,
+    design: Any = None,
+    *,
+    duration: float = 1000.0,
+    replications: int = 5,
+    seed: int = 0,
+    time_limit: float = 60.0,
+    progress: bool = False,
+    **rules: Any,
+) -> Simulation:
+    """Simulate a design for `duration` hours, so many times, and measure its waits and queues.
+
+    The source is anything that `read` takes, or a `Result`, which brings its design. `design` is
+    anything that `check` takes. Without one, `solve` first finds the best within `time_limit`.
+    `speed` and `handling` may be given for any problem. The same seed gives every design of a
+    plant the same arrivals.
+    """
+    protocol = Protocol(duration, replications, seed)
+    motion = {name: value for name in MOTION if (value := rules.pop(name, None)) is not None}
+    solved = source if isinstance(source, Result) else None
+    problem, loops_are_open = read_open(solved.problem if solved else source, **rules)
+    family = family_module("kinds", problem.kind, "simulation")
+    if hasattr(problem, "speed"):
+        problem, motion = read(problem, **motion), {}
+    else:
+        family.staged(problem, **motion)  # If this fails, it should not be after a long solve.
+    if design is not None:
+        result = _given(problem, design, loops_are_open)
+    elif solved is None:
+        lifted: dict[str, Any] = {"loops": None} if loops_are_open else {}
+        result = solve(problem, time_limit=time_limit, seed=seed, progress=progress, **lifted)
+    else:
+        # A proof holds only for the rules that it was made under.
+        is_changed = problem is not solved.problem and solved.design is not None
+        result = _given(problem, solved, loops_are_open) if is_changed else solved
+    if result.design is None:
+        raise NoDesignError(result)
+    if lost := [each.message for each in result.violations if each.rule == "cover"]:
+        raise InputError(f"Each station needs one vehicle to be simulated. {' '.join(lost[:5])}")
+    system = family.system(result.problem, result.design, **motion)
+    with share_done(progress) as report:
+        return analyse(result, system, protocol, report)
+
+
+def _given(problem: Problem, source: Any, loops_are_open: bool) -> Result:
+    """A user's design as a result, of which nothing is proven."""
+    design = read_design(problem, source)
+    if loops_are_open:
+        problem = as_read(problem.replace(loops=len(design.loops)), problem)
+    score = problem.score(design)
+    return Result(
+        problem=problem,
+        status="feasible" if score.feasible else "unknown",
+        objective=score.objective if score.feasible else None,
+        bound=None,
+        method="given",
+        seed=0,
+        seconds=0.0,
+        design=design,
+        loops=score.loops,
+        measures=score.measures,
+        violations=score.violations,
+        notes=score.measures.get("warnings", ()),
+    )

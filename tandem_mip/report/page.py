@@ -1,0 +1,64 @@
+"""A design, and its simulation if there is one, as one page that needs no other file."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from tandem_mip import __version__
+from tandem_mip.base.text import cell_text
+from tandem_mip.engine.result import Result
+from tandem_mip.files.atomic import write_text
+from tandem_mip.problems.kinds import family_module
+from tandem_mip.report import plain_words
+from tandem_mip.report.designs import loop_table
+from tandem_mip.report.tables import Table
+from tandem_mip.report.templating import picture, templates
+
+if TYPE_CHECKING:
+    from tandem_mip.simulation.outcome import Simulation
+
+
+def write_page(subject: "Result | Simulation", path: Path) -> None:
+    result = subject if isinstance(subject, Result) else subject.result
+    problem = result.problem
+    content = {
+        "name": problem.name,
+        "status": result.status,
+        "verdict": plain_words.verdict(result),
+        "notes": result.notes,
+        "rules": list(plain_words.rules(problem)),
+        "sources": [line for line in (problem._origin, *problem.notes) if line],
+        "maker": f"tandem-mip {__version__}, method {result.method}, seed {result.seed}",
+        **(_design(result) if result.design is not None else {}),
+    }
+    if not isinstance(subject, Result):
+        content["simulation"] = _simulation(subject)
+    write_text(path, templates().get_template("design.html").render(content))
+
+
+def _design(result: Result) -> dict[str, Any]:
+    kind = result.problem.kind
+    header, rows = loop_table(result.problem, result.loops)
+    align = "".join("r" if isinstance(cell, int | float) else "l" for cell in rows[0])
+    plot = family_module("kinds", kind, "plot")
+    figure = plot.plot(result)
+    return {
+        "plan": picture(figure),
+        "shape": figure.bbox.width / figure.bbox.height,
+        "caption": plot.CAPTION,
+        "loops": Table("Loops", header, align, [list(map(cell_text, row)) for row in rows]),
+        "measures": family_module("kinds", kind, "columns").measure_lines(result.measures),
+    }
+
+
+def _simulation(simulation: "Simulation") -> dict[str, Any]:
+    from tandem_mip.report.simulations import plots, replay, tables
+
+    return {
+        "stable": simulation.stable,
+        "summary": tables.summary(simulation),
+        "protocol": tables.protocol(simulation),
+        "tables": list(tables.tables(simulation)),
+        "shares": picture(plots.shares_plot(simulation)),
+        "queues": picture(plots.queues_plot(simulation)),
+        "replay": replay.replay(simulation),
+    }

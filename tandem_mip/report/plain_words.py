@@ -1,0 +1,85 @@
+"""What a result proves, and under which rules, for a reader who has not seen the manual."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from tandem_mip.base.text import cell_text, number, short
+from tandem_mip.engine.result import Result
+from tandem_mip.problems.kinds import family_module
+from tandem_mip.problems.plant import Problem
+
+_DISPATCH = {
+    "sttf": "to the nearest waiting load",
+    "sttf-printed": "to the nearest waiting load, by the memetic paper's printed formula",
+    "fefs": "round its route, to the first waiting load that it meets",
+}
+
+
+def _pairs(pairs: Any) -> str:
+    return "; ".join(" and ".join(pair) for pair in pairs)
+
+
+def _vehicles(types: Any) -> str:
+    return "; ".join(
+        f"{each.capacity}-load, performance {number(each.performance)}, "
+        f"penalty {number(each.penalty)}"
+        for each in types
+    )
+
+
+# Each field that is a rule: what it is called, and its value as text.
+_RULES: dict[str, tuple[str, Callable[[Any], str]]] = {
+    "loops": ("Loops, with one vehicle each", cell_text),
+    "min_size": ("Fewest stations in a loop", cell_text),
+    "max_size": ("Most stations in a loop", cell_text),
+    "singletons": ("Loops that may hold one station", cell_text),
+    "together": ("In the same loop", _pairs),
+    "apart": ("In different loops", _pairs),
+    "eta": (
+        "A loop's own share of the flow",
+        lambda eta: " to ".join(f"{number(100 * limit)}%" for limit in eta),
+    ),
+    "horizon": ("Longest bottleneck time of a loop", cell_text),
+    "capability": (
+        "Evenness of the loops' flows",
+        lambda least: f"Cp of at least {number(least.cp)}, Cpk of at least {number(least.cpk)}",
+    ),
+    "vehicles": ("Vehicle types", _vehicles),
+    "max_workload": ("Highest workload, where 1 is never idle", cell_text),
+    "speed": ("Speed, as distance a minute", cell_text),
+    "handling": ("Minutes for a pick-up or a drop-off", cell_text),
+    "dispatch": ("An empty vehicle goes", _DISPATCH.__getitem__),
+}
+
+
+def rules(problem: Problem) -> Iterator[tuple[str, str]]:
+    columns = family_module("kinds", problem.kind, "columns")
+    yield "To make as small as possible", columns.objective_words(problem)
+    for field, (title, text) in _RULES.items():
+        if (value := getattr(problem, field, None)) not in (None, ()):
+            yield title, text(value)
+    yield from columns.FIXED_RULES
+
+
+def verdict(result: Result) -> tuple[str, str]:
+    """A headline, and what exactly is known."""
+    problem = result.problem
+    loops = f"{problem.loops} loop{'s' * (problem.loops != 1)}"
+    split = f"way to split these {len(problem.stations)} stations into {loops}"
+    if result.status == "infeasible":
+        return "No design meets the rules.", f"It is proven that no {split} meets them all."
+    if result.violations:
+        return "This design breaks a rule.", " ".join(each.message for each in result.violations)
+    if result.objective is None:
+        return "No design was found.", "One may still exist: the search ended without a proof."
+    aim = family_module("kinds", problem.kind, "columns").objective_words(problem)
+    figure = f"{aim[0].upper()}{aim[1:]} is {short(result.objective, 6)}."
+    if result.status == "optimal":
+        proof = f"No other {split} does better under the rules below."
+        return "This design is proven to be the best.", f"{figure} {proof}"
+    if result.bound is None or result.gap is None:
+        return "This design meets every rule.", f"{figure} How near the best that is, is not known."
+    return "This design meets every rule, but is not proven to be the best.", (
+        f"{figure} It is proven that no {split} gets below {short(result.bound, 6)}, so at most "
+        f"{short(100 * result.gap, 3)}% is left to gain with {loops}."
+    )

@@ -1,0 +1,1 @@
+"""A simulation: its tables, its plots and its replay."""
