@@ -1,6 +1,6 @@
-"""How good `ils` is: against proven optima, against KaHIP, and against the papers' heuristics.
+"""How good `ils` is: against proven optima, and against KaHIP.
 
-python benchmarks/heuristics.py optimum kahip workload family floor-times
+python benchmarks/heuristics.py optimum kahip fresh-floors
 """
 
 import argparse
@@ -10,8 +10,6 @@ import peers
 import plants
 
 import tandem_mip as tm
-
-FLOOR_METHODS = ["ils", "ots", "msets", "madts", "ga", "ma", "bozer-srinivasan"]
 
 
 def optimum(options):
@@ -34,7 +32,8 @@ def optimum(options):
 
 
 def kahip(options):
-    for problem in plants.public(options.data, ["sko100a", "tho150"]):
+    routed = plants.reference("frontier/routed-200-20", "frontier/routed-500-25")
+    for problem in [*plants.public(options.data, ["sko100a", "tho150"]), *routed]:
         for limit in (1, 10):
             theirs, runs, seconds = peers.kahip_strong(problem, limit)
             ours = tm.solve(problem, "ils", time_limit=seconds).objective
@@ -44,45 +43,24 @@ def kahip(options):
             )
 
 
-def workload(_options):
-    for problem in plants.reference("workload-30", "workload-50"):
-        results = [tm.solve(problem, "ils", seed=seed, time_limit=10) for seed in range(3)]
-        print(problem.name, *(f"{each.objective:.7f} ({each.seconds:.1f} s)" for each in results))
-
-
-def family(_options):
-    problems = plants.floor_family()
-    found = {
-        method: [tm.solve(problem, method, time_limit=10).objective for problem in problems]
-        for method in FLOOR_METHODS
-    }
-    for method, objectives in found.items():
-        above = [
-            100 * (one / ils - 1) for one, ils in zip(objectives, found["ils"], strict=True) if one
-        ]
-        print(
-            f"{method}: {len(above)} of {len(problems)} feasible, {statistics.mean(above):.1f}% "
-            f"above ils on average, and {min(above):.1f}% at best"
-        )
-
-
-def floor_times(_options):
-    for method, name in (("ots", "workload-50"), ("ma", "workload-30")):
-        (problem,) = plants.reference(name)
-        tm.solve(problem, method, time_limit=0.1)
-        slowest = max(tm.solve(problem, method, seed=seed).seconds for seed in range(5))
-        print(f"{method} on {name}: {slowest:.2f} s, the slowest of 5 seeds")
+def fresh_floors(options):
+    """Whether `ils` reaches the proven optimum of new 30-station floors in 10 s."""
+    reached = []
+    for seed in range(options.first, options.first + options.seeds):
+        problem = tm.generate(30, problem="workload", seed=seed)
+        best, found = tm.solve(problem), tm.solve(problem, "ils", time_limit=10)
+        reached.append(best.status == "optimal" and found.objective <= best.objective * (1 + 1e-9))
+        print(best, found, sep="\n", flush=True)
+    print(f"ils is proven optimal on {sum(reached)} of {len(reached)} floors")
 
 
 def main():
-    parts = {
-        part.__name__.replace("_", "-"): part
-        for part in (optimum, kahip, workload, family, floor_times)
-    }
+    parts = {part.__name__.replace("_", "-"): part for part in (optimum, kahip, fresh_floors)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="+", choices=parts)
     parser.add_argument("--data", help="a folder with the published plants as instance files")
     parser.add_argument("--seeds", type=int, default=20)
+    parser.add_argument("--first", type=int, default=100, help="the first fresh floor's seed")
     options = parser.parse_args()
     for name in options.parts:
         parts[name](options)

@@ -68,12 +68,3 @@ def dense(seeds):
     for seed in seeds:
         yield tm.generate(50, seed=seed, name=f"dense-50, draw {seed}", loops=6, eta=(0.012, 0.3))
         yield tm.generate(60, seed=seed, name=f"dense-60, draw {seed}", loops=6, max_size=11)
-
-
-def floor_family(sizes=(10, 20, 30, 40, 50)):
-    """The tabu search paper's test family, with no workload limit so that every plant counts."""
-    return [
-        tm.generate(stations, problem="workload", density=density, seed=1, max_workload=100)
-        for stations in sizes
-        for density in (0.2, 0.25, 0.5)
-    ]
