@@ -17,7 +17,13 @@ def name_of(page):
 
 
 @pytest.mark.parametrize(
-    "page", [page for page in PAGES if BLOCK.search(page.read_text("utf-8"))], ids=name_of
+    "page",
+    [
+        pytest.param(page, marks=[] if page == ROOT / "README.md" else pytest.mark.slow)
+        for page in PAGES
+        if BLOCK.search(page.read_text("utf-8"))
+    ],
+    ids=name_of,
 )
 def test_a_pages_commands_and_examples_run(page, cli, tmp_path, monkeypatch):
     for folder in ("heuristics", "models"):

@@ -12,6 +12,7 @@ def shown(notebook):
 
 
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+@pytest.mark.slow
 def test_a_notebook_runs_from_any_folder_and_is_saved_with_its_pictures(path, tmp_path):
     notebook = nbformat.read(path, 4)
     saved = sum("image/png" in output.get("data", ()) for output in shown(notebook))

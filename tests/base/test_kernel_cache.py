@@ -56,6 +56,7 @@ def test_a_constant_from_a_file_without_kernels_is_never_stale_and_old_files_go(
     assert not leftover.exists()
 
 
+@pytest.mark.slow
 def test_a_damaged_cache_mends_itself(package):
     run(package)
     [saved] = package.rglob("*.kernel")

@@ -58,6 +58,7 @@ def browser():
         yield playwright.chromium.launch(executable_path=path, args=quiet)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["aisles", "multiload"])
 def test_the_replay_plays_offline_on_a_phone_and_names_stay_text(browser, kind, tmp_path):
     layout = {

@@ -28,6 +28,7 @@ def test_a_right_formulation_passes(method):
     assert f"tried: {outcome.tried}" in repr(outcome)
 
 
+@pytest.mark.slow
 def test_a_formulation_does_not_pay_for_the_imports():
     def build(problem):
         assert {"pyomo.environ", "scipy.sparse"} <= set(sys.modules)

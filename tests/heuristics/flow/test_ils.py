@@ -19,6 +19,7 @@ def test_annealing_keeps_the_rules_and_repeats_itself(rules):
     assert first.design == second.design
 
 
+@pytest.mark.slow
 def test_annealing_beats_the_tabu_search_alone(monkeypatch):
     problem = tm.generate(400, routed=True, loops=20, max_size=22)
     annealed = tm.solve(problem, "ils:effort=0.002").objective

@@ -32,7 +32,8 @@ def outcomes(study):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="it sends POSIX signals")
-@pytest.mark.parametrize("name", ["SIGINT", pytest.param("SIGKILL", marks=pytest.mark.slow)])
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["SIGINT", "SIGKILL"])
 def test_a_stopped_study_resumes_and_repeats_nothing(cli, tmp_path, name):
     arguments = ["compare", "P01", "--eta", "0", "1", "--seeds", "20", "--workers", "1"]
     arguments += ["--methods", f"{PLUGINS}:dealt:pause=0.05", "--out", str(tmp_path)]

@@ -105,6 +105,7 @@ def test_plugins_get_short_labels_that_differ(tmp_path):
     assert Plan([], list(map(resolve_method, names)), 1, Settings(), 1).labels == names
 
 
+@pytest.mark.slow
 def test_a_test_bed_runs_by_its_name_and_resumes_from_an_older_run_file(cli, tmp_path):
     arguments = ["compare", "multi-load:6", "--methods", "vns", "--seeds", 1, "--json"]
     study = json.loads(cli(*arguments, "--out", tmp_path).out)
