@@ -137,7 +137,20 @@ def _one_of(equals: list[tuple[Table, Chart]], source: str) -> tuple[Table, Char
             likely = others
     if not all(_agree(likely[0][1], chart) for _, chart in likely[1:]):
         raise _undecided([table for table, _ in equals], source)
-    return likely[0]
+    table, chart = likely[0]
+    notes = [
+        f"Warning: {each.box} was left out as distances, being full and symmetric, but some of "
+        f"its detours are shorter than the direct way. It may hold the flows."
+        for each, other in equals
+        if len(likely) < len(equals) and is_like_distances(other) and _has_shortcuts(other)
+    ]
+    return table, replace(chart, notes=[*chart.notes, *notes[:1]])
+
+
+def _has_shortcuts(chart: Chart) -> bool:
+    """Whether the first stations break the triangle inequality by more than rounding does."""
+    direct = chart.flows[:60, :60] * (1 - np.eye(min(60, len(chart.flows))))
+    return bool((1.2 * (direct[:, :, None] + direct).min(axis=1) < direct).any())
 
 
 def _agree(one: Chart, other: Chart) -> bool:

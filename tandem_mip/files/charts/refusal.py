@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from itertools import islice, permutations
+from itertools import combinations, islice
 
 import numpy as np
 
@@ -20,10 +20,11 @@ from tandem_mip.files.tables.names import counted, listed
 from tandem_mip.files.tables.records import Header, headers, heading_rows
 
 Trial = Callable[[Sheet, Reading], bool]
+Pair = tuple[int, int]
 
 _MOST_TRIALS = 3
 _TRIAL_ROWS = 2500
-_MOVED = (headings.PRODUCT, headings.CASE, headings.IDENTIFIER)
+_MOVED = (headings.PRODUCT, headings.CASE)
 
 
 def senseless(table: Table, cause: str, reading: Reading, works: Trial) -> InputError:
@@ -55,6 +56,8 @@ def nothing_found(sheets: list[Sheet], source: str, reading: Reading, works: Tri
         return InputError(f"No flows were found{where} in {source}: there are no cells.")
     header = max(tables, key=lambda each: len(each.columns) * len(each.first_rows()))
     header = columns.headed_or_bare(header, header.columns) or header
+    if (header.sheet.kinds[header.row, header.columns] == NUMBER).all() and not header.blank:
+        header = replace(header, row=header.row - 1, blank=True)
     sheet = f"Sheet '{header.sheet.name}': " * (len(tables) > 1)
     advice = [*_remedies(header, reading, works)]
     parts = [sheet + _cause(header, reading), columns.seen(header), *advice]
@@ -87,7 +90,8 @@ def _cause(header: Header, reading: Reading) -> str:
         return f"{times} hold times, and no headings show both a case and its stations."
     numbers = header.sheet.kinds[header.first_rows(header.sheet.height)] == NUMBER
     height, width = (int(numbers.any(axis=axis).sum()) for axis in (1, 0))
-    if 2 * width > len(header.columns):
+    texts = sum(header.holds(column, TEXT) for column in header.columns[:100])
+    if 2 * width > len(header.columns) and texts < 2:
         return (
             f"It has numbers in {counted(height, 'row')} and {counted(width, 'column')}, and a "
             f"matrix is square with an empty diagonal, or has the same stations on both axes."
@@ -109,6 +113,7 @@ def _remedies(header: Header, reading: Reading, works: Trial) -> Iterator[str]:
         header.holds(column, NUMBER) and not headings.ATTRIBUTE.occurs_in(header.title(column))
         for column in header.columns[1:]
     ) and (not header.blank or len(header.columns) >= len(header.first_rows()))
+    is_numeric &= not headings.PRODUCT.sums_up(header.title(header.columns[0]))
     guesses = {
         "matrix": "its rows are origins and its columns destinations",
         "routing": "each row is a product's route",
@@ -117,38 +122,60 @@ def _remedies(header: Header, reading: Reading, works: Trial) -> Iterator[str]:
         is_open = reading.shape is None and (is_numeric or shape == "routing")
         if is_open and works(sheet, replace(reading, shape=shape)):
             yield f"If {condition}, give --shape {shape}."
-    for roles, condition in ((("from", "to"), "a move"), (("product", "station"), "an operation")):
-        yield from islice(_by_columns(header, roles, condition, reading, works), 1)
+    for roles, condition, pairs in _column_pairs(header):
+        yield from islice(_by_columns(header, roles, condition, pairs, reading, works), 1)
 
 
-def _by_columns(
-    header: Header, roles: tuple[str, str], condition: str, reading: Reading, works: Trial
-) -> Iterator[str]:
-    """The likeliest pairs of columns for two roles, with the flags that read the table by them."""
+def _column_pairs(header: Header) -> list[tuple[tuple[str, str], str, list[Pair]]]:
+    """Two roles, what a row is then, and the columns that may have them. The likeliest is first."""
     names = {
         column: {*columns.sample(header, [column])}
         for column in header.columns[:30]
         if columns.holds_names(header, column)
     }
-    texts = [column for column in names if header.holds(column, TEXT)]
-    recurring = [column for column in names if columns.recurs(header, column)]
+    texts = {column for column in names if header.holds(column, TEXT)}
+    recurring = {column for column in names if columns.recurs(header, column)}
+    moved = {c for c in names if any(each.occurs_in(header.title(c)) for each in _MOVED)}
+    ids = {c for c in names if headings.IDENTIFIER.occurs_in(header.title(c))}
+    # A name and its description go together, and make neither moves nor routes.
     pairs = [
-        pair
-        for pair in permutations(texts if len(texts) > 1 or header.blank else names, 2)
-        if pair[0] < pair[1]
+        (a, b)
+        for a, b in combinations(names, 2)
+        if b not in moved and (b in texts or len(texts) < 2)
+        if not ({a, b} <= recurring and _go_together(header, a, b) and not names[a] & names[b])
     ]
-    is_moved = {c: any(each.occurs_in(header.title(c)) for each in _MOVED) for c in names}
-    if roles[0] == "from":
-        pairs = [pair for pair in pairs if not any(map(is_moved.get, pair))]
-        apart = [pair for pair in pairs if {*pair} <= {*recurring} & {*texts}]
-        pairs = [(a, b) for a, b in pairs if 3 * len(names[a] & names[b]) >= len(names[b])] or apart
-    else:
-        pairs = [(a, b) for a, b in pairs if {a, b} <= {*recurring} and not names[a] & names[b]]
-        pairs = sorted((p for p in pairs if not is_moved[p[1]]), key=lambda p: not is_moved[p[0]])
+    ends = [(a, b) for a, b in pairs if a not in moved and (a in texts) == (b in texts)]
+    sharing = [(a, b) for a, b in ends if 3 * len(names[a] & names[b]) >= len(names[b])]
+    sharing = [pair for pair in sharing if not ids & {*pair} or {*pair} <= ids]
+    apart = [pair for pair in ends if {*pair} <= (recurring & texts) - ids]
+    operations = [(a, b) for a, b in pairs if {a, b} <= recurring and len(names[a]) > 1]
+    operations = [(a, b) for a, b in operations if not (b in texts and names[a] & names[b])]
+    operations.sort(key=lambda pair: (pair[0] not in moved, pair[1] not in texts))
+    found = [
+        (("from", "to"), "a move", sharing or apart),
+        (("product", "station"), "an operation", operations),
+    ]
+    return found if sharing else found[::-1]
+
+
+def _go_together(header: Header, one: int, other: int) -> bool:
+    both = {tuple(header.sheet.codes[row, [one, other]]) for row in header.first_rows()}
+    return len(both) == len({a for a, _ in both}) == len({b for _, b in both})
+
+
+def _by_columns(
+    header: Header,
+    roles: tuple[str, str],
+    condition: str,
+    pairs: list[Pair],
+    reading: Reading,
+    works: Trial,
+) -> Iterator[str]:
+    """The flags that read the table by each pair of columns, where they give flows."""
     for pair in pairs[:_MOST_TRIALS]:
         wanted = [header.title(column) or column_letters(column) for column in pair]
         named = tuple(zip(roles, wanted, strict=True))
-        flags = " ".join(f'--column "{role}={heading}"' for role, heading in named)
+        flags = " ".join(columns.flag(header, *each) for each in zip(roles, pair, strict=True))
         more = _working_flags(header.sheet, replace(reading, column=named, shape=None), works)
         if more is not None:
             yield f"If each row is {condition}, name its columns, as in {flags}{more}."

@@ -23,6 +23,9 @@ _MOMENT = re.compile(
     r" ?(?:Z|UTC|GMT)?(?:(?P<east>[+-]\d\d):?(?P<east_minutes>\d\d)?)?)?",
     re.IGNORECASE | re.ASCII,
 )
+_WEEKDAY = re.compile(r"(?i)^(mon|tue|wed|thu|fri|sat|sun)[a-z]{0,6},? (?=.*\d{4})")
+_YEAR_LAST = re.compile(rf"(?i)^({_MONTH} {_PART}) (\d\d:\d\d:\d\d) ({_YEAR})$")
+_COMPACT = re.compile(rf"^({_YEAR})(\d\d)(\d\d)T(\d\d)(\d\d)(\d\d)")
 DAY = 86_400
 
 
@@ -31,12 +34,20 @@ def moment_text(cell: Cell) -> str:
 
 
 def is_moment(text: str) -> bool:
-    return bool(_MOMENT.fullmatch(text))
+    return bool(_match(text))
+
+
+def _match(text: str) -> re.Match[str] | None:
+    """Programs also write 'Tue May 6 06:00:00 2025' and '20250506T060000'."""
+    if (match := _MOMENT.fullmatch(text)) or len(text) < 15:
+        return match
+    text = _YEAR_LAST.sub(r"\1 \3 \2", _WEEKDAY.sub("", text))
+    return _MOMENT.fullmatch(_COMPACT.sub(r"\1-\2-\3T\4:\5:\6", text))
 
 
 def seconds(text: str, *, day_first: bool = True) -> float:
     """The seconds since the year 1, or since midnight if there is no date. NaN if it is neither."""
-    if not (match := _MOMENT.fullmatch(text)):
+    if not (match := _match(text)):
         return float("nan")
     try:
         days = _day_number(match["date"], day_first) if match["date"] else 0

@@ -4,11 +4,15 @@ import re
 import unicodedata
 from functools import lru_cache
 
+# Chinese and Japanese put no space before 'number' or 'name'.
+_CJK_ID = re.compile("(?<=[\u4e00-\u9fff]{2})(?<![编番])(编号|编码|番号|名称|号|名)$")
+
 
 @lru_cache(maxsize=4096)
 def words(heading: str) -> tuple[str, ...]:
     """A heading's words in lower case without accents: 'FromDept_2' has from, dept and 2."""
     parted = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading[:200])
+    parted = _CJK_ID.sub(r" \g<0>", parted)
     letters = unicodedata.normalize("NFKD", parted.casefold())
     bare = "".join(letter for letter in letters if not unicodedata.combining(letter))
     return tuple(re.findall(r"[^\W\d_]+|\d+|[∑#%]", bare))
@@ -37,7 +41,8 @@ class Vocabulary:
 _FILLER = Vocabulary(
     "of the per by a de in out from to no nr id code name number row column col grand general sub "
     "station* dept department* machine* work center centre required req avg average floor flow* "
-    "trips loads moves day week month year hour shift m mm ft sq sqm sqft 2 s min h kg"
+    "trips loads moves day week month year hour shift m mm ft sq sqm sqft 2 s min h kg "
+    "编号 编码 番号 名称 号 名"
 )
 
 FROM = Vocabulary(
@@ -103,7 +108,7 @@ ORDER = Vocabulary(
 )
 WORKPLACE = Vocabulary(
     "station stn* machine dept department workstation workcent* workplace center centre wc "
-    "resource equipment maschine anlage arbeitsplatz estacion maquina macchina poste станок "
+    "resource equipment eqp maschine anlage arbeitsplatz estacion maquina macchina poste станок "
     "оборудование 设备 机器 工位 設備 설비"
 )
 # What may stand for a station. A place may also be where a part is stocked.
@@ -124,7 +129,9 @@ WHEN = Vocabulary(
     "zeitpunkt zeitstempel datum uhrzeit ende fecha hora inicio fin debut horodatage дата 日期 "
     "开始时间 时间戳"
 )
-IDENTIFIER = Vocabulary("id uid no nr num number nummer numero ref code key # 编号 номер")
+IDENTIFIER = Vocabulary(
+    "id uid no nr num number nummer numero ref code key # 编号 编码 番号 号 номер"
+)
 # Who moves a load, by what means, how urgently and with what outcome.
 MEANS = Vocabulary(
     "vehicle agv amr robot truck forklift conveyor crane cart tugger manual road rail driver "

@@ -65,6 +65,12 @@ def station_lines(
             kept.append(line)
             if np.nan_to_num(values[line]).all() and not settled and len(inner) > 2:
                 notes.append(f"Warning: {axis.name(line)} is full, and may not be a station.")
+    for line in (first, last) if axis.noun == "row" and not settled else ():
+        label = axis.labels[line]
+        if label.isalpha() and len(label) > 1 and headings.ATTRIBUTE.sums_up(label):
+            notes += [f"Warning: {axis.name(line)} may not be a station."] * bool(
+                np.count_nonzero(np.nan_to_num(values[line])) >= len(inner) - 1 > 1
+            )
     if left_out:
         names = ", ".join(axis.name(line) for line in sorted(left_out)[:6])
         notes.insert(0, f"Left out, as totals or other data: {names}.")

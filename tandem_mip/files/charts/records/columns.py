@@ -26,6 +26,11 @@ def called(header: Header, column: int) -> str:
     return f"'{header.title(column)}'" if header.title(column) else column_letters(column)
 
 
+def flag(header: Header, role: str, column: int) -> str:
+    """The flag that gives a column its role."""
+    return f'--column "{role}={header.title(column) or column_letters(column)}"'
+
+
 def seen(header: Header) -> str:
     """A sentence for a refusal."""
     row = [header.sheet.text(header.row + header.blank, column) for column in header.columns[:100]]

@@ -59,6 +59,16 @@ def are_periods(header: Header, start: int, end: int) -> bool:
     return not counted or any(map(headings.WORKPLACE.sums_up, said))
 
 
+def are_ranges(header: Header, path: list[int]) -> bool:
+    """Whether each row's numbers rise, and are not those of stations numbered from 0 or 1."""
+    starts, ends = sample(header, path[:1]), sample(header, path[-1:])
+    if len(starts) < 3 or not all(text.isdecimal() and len(text) < 9 for text in starts + ends):
+        return False
+    numbers = {*map(int, starts + ends)}
+    is_series = min(numbers) <= 1 and max(numbers) <= 1.25 * len(numbers)
+    return not is_series and all(int(a) < int(b) for a, b in zip(starts, ends, strict=False))
+
+
 def stops(header: Header, origin: int, target: int) -> tuple[list[int], list[int]]:
     """The columns of stops on the way, and others between the ends that may hold some."""
     ends = {*sample(header, [origin, target])}

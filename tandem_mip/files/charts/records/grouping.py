@@ -47,6 +47,12 @@ class Operations:
         long = 2 * sum(length for length in lengths if length > 1) > len(self.rows)
         return long and (bool(order) or self.is_grouped(product))
 
+    def splits(self, product: list[int], column: int) -> bool:
+        """Whether a column parts the products into more routes, which still have moves."""
+        both = [*product, column]
+        parts = self.distinct(both)
+        return self.distinct(product) < parts and 2 * parts <= self.distinct([*both, self.station])
+
     def rises(self, product: list[int], column: int) -> bool:
         """Whether the products' rows are mixed, and each one's numbers only grow: a clock's."""
         last: dict[tuple[str, ...], float] = {}

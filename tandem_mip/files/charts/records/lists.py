@@ -8,8 +8,21 @@ import numpy as np
 from tandem_mip.base.array_types import Ints
 from tandem_mip.base.errors import InputError
 from tandem_mip.files.charts.chart import Chart, Stations, Table, diagonal_note, routing_chart
-from tandem_mip.files.charts.records.columns import Named, called, other_subject, sample, seen
-from tandem_mip.files.charts.records.ends import are_periods, end_column, sharing_ends, stops
+from tandem_mip.files.charts.records.columns import (
+    Named,
+    called,
+    other_subject,
+    sample,
+    seen,
+    titles,
+)
+from tandem_mip.files.charts.records.ends import (
+    are_periods,
+    are_ranges,
+    end_column,
+    sharing_ends,
+    stops,
+)
 from tandem_mip.files.charts.records.quantities import (
     is_log,
     likely_quantities,
@@ -19,7 +32,7 @@ from tandem_mip.files.charts.records.quantities import (
 )
 from tandem_mip.files.charts.records.routes import split_stops
 from tandem_mip.files.reading import Reading
-from tandem_mip.files.sheets.cells import TEXT
+from tandem_mip.files.sheets.cells import NUMBER, TEXT
 from tandem_mip.files.sheets.sheet import crossing
 from tandem_mip.files.tables import headings
 from tandem_mip.files.tables.names import counted
@@ -100,6 +113,8 @@ def _read(header: Header, path: list[int], notes: list[str], reading: Reading) -
     rows, passed = record_rows(header, ends, [] if column is None else [column])
     amounts, counting = read_quantities(header, rows, column, path, reading)
     notes = [*notes, *counting]
+    if reading.quantity is None and not reading.column:
+        notes += _doubts(header, path, column)
     if len(path) > 2:
         routes, stopping = _routes(header, rows, path)
         chart = routing_chart(sheet, header.box(rows), routes, amounts, notes + stopping + passed)
@@ -116,6 +131,8 @@ def _read(header: Header, path: list[int], notes: list[str], reading: Reading) -
 def _refuse_other_measures(header: Header, path: list[int]) -> None:
     """Rows count once each in a log of moves, but not in a table of distances or of trains."""
     subject = other_subject(header)
+    if are_ranges(header, path) and any(map(headings.CALENDAR.sums_up, titles(header).values())):
+        subject = "a timetable"
     if subject in ("a timetable", "a price list"):
         cause = f"looks like {subject}, with no quantity"
     elif (measures := other_measures(header, path)) and not is_log(header, path):
@@ -124,6 +141,25 @@ def _refuse_other_measures(header: Header, path: list[int]) -> None:
         return
     remedy = "If each row is one move, give --quantity none."
     raise InputError(f"{header.sheet.place} {cause}. {seen(header)} {remedy}")
+
+
+def _doubts(header: Header, path: list[int], quantity: int | None) -> list[str]:
+    """'From' and 'To' also head ranges of numbers, and tables of travel or changeover times."""
+    title = "" if quantity is None else header.title(quantity)
+    is_counted = headings.FLOW.occurs_in(title) or (
+        headings.QUANTITY.occurs_in(title) and headings.words(title) != ("rate",)
+    )
+    if not is_counted and are_ranges(header, path):
+        return ["Warning: every row runs from a number to a higher one, as in a table of ranges."]
+    durations = [
+        each
+        for column, each in titles(header).items()
+        if headings.TIME.occurs_in(each) and not headings.WHEN.occurs_in(each)
+        if header.holds(column, NUMBER)
+    ]
+    if quantity is None and durations and not is_log(header, path):
+        return [f"Warning: no pair is listed twice, so this may be a table of '{durations[0]}'."]
+    return []
 
 
 def _routes(header: Header, rows: Ints, path: list[int]) -> tuple[list[list[str]], list[str]]:

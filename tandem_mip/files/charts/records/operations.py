@@ -4,16 +4,16 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache, partial
-from itertools import pairwise
+from itertools import groupby, pairwise
 
 import numpy as np
 
 from tandem_mip.base.array_types import Ints
 from tandem_mip.files.charts.chart import Chart, Table, routing_chart
-from tandem_mip.files.charts.records.columns import Named, called, holds_moments
+from tandem_mip.files.charts.records.columns import Named, called, flag, holds_moments
 from tandem_mip.files.charts.records.ordering import in_order
 from tandem_mip.files.charts.records.quantities import quantity_column, read_quantities
-from tandem_mip.files.charts.records.roles import Roles, find_roles
+from tandem_mip.files.charts.records.roles import Roles, find_roles, says_case
 from tandem_mip.files.charts.records.routes import look_like_routes
 from tandem_mip.files.reading import Reading
 from tandem_mip.files.sheets.cells import BLANK, NUMBER, TEXT, address
@@ -40,16 +40,34 @@ def _read(header: Header, roles: Roles, reading: Reading) -> Chart:
     rows, passed = record_rows(header, [roles.station], _numbered(header, roles))
     groups, notes = in_order(header, _by_product(header, rows, roles.product), roles.order, reading)
     if roles.overruled and groups != in_order(header, groups, roles.overruled, reading)[0]:
-        title = header.title(roles.overruled[0])
-        notes.append(
-            f"Warning: '{title}' gives another order. To use it: --column \"order={title}\"."
+        title, remedy = (
+            called(header, roles.overruled[0]),
+            flag(header, "order", roles.overruled[0]),
         )
+        notes.append(f"Warning: {title} gives another order. To use it: {remedy}.")
     routes = [[sheet.station(row, roles.station) for row in group] for group in groups]
     quantities, counting = _quantities(header, rows, groups, roles, reading)
     notes = [*_account(header, rows, roles), *notes, *counting, *passed]
     chart = routing_chart(sheet, header.box(rows), routes, quantities, notes)
     is_log = any(holds_moments(header, column) for column in roles.order)
-    return replace(chart, shape=f"log of {counted(len(routes), 'routing')}") if is_log else chart
+    if not is_log:
+        return chart
+    doubts = _many_pieces(header, roles, routes)
+    return replace(
+        chart, shape=f"log of {counted(len(routes), 'routing')}", notes=[*chart.notes, *doubts]
+    )
+
+
+def _many_pieces(header: Header, roles: Roles, routes: list[list[str]]) -> list[str]:
+    """A log that names only the kind of part strings the events of all its pieces together."""
+    visits = [[name for name, _ in groupby(route)] for route in routes]
+    is_case = any(says_case(header.title(column)) for column in roles.product)
+    if is_case or sum(map(len, visits)) <= 2 * sum(len({*route}) for route in visits):
+        return []
+    return [
+        "Warning: routes come back to their stations again and again, so each may mix several "
+        "pieces. If a column names the piece: --column product=HEADING."
+    ]
 
 
 def _account(header: Header, rows: Ints, roles: Roles) -> list[str]:
@@ -61,8 +79,12 @@ def _account(header: Header, rows: Ints, roles: Roles) -> list[str]:
     for rival in roles.rivals[:1]:
         notes.append(
             f"Warning: the stations may be in {called(header, rival)} instead. If so, give "
-            f'--column "station={header.title(rival)}".'
+            f"{flag(header, 'station', rival)}."
         )
+    if roles.rival_product:
+        others = " and ".join(called(header, column) for column in roles.rival_product)
+        flags = " ".join(flag(header, "product", column) for column in roles.rival_product)
+        notes.append(f"Warning: each route may be that of one {others}. If so, give {flags}.")
     kinds = header.sheet.kinds[header.row + 1 : rows.max(initial=0) + 1]
     placed = (kinds[:, [*roles.product, *roles.order]] >= TEXT).all(axis=1)
     is_record = placed & ((kinds[:, header.columns] >= TEXT).sum(axis=1) > 1)

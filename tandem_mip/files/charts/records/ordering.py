@@ -10,7 +10,7 @@ from tandem_mip.base.array_types import Floats, Ints
 from tandem_mip.files.charts.records.columns import called, holds_moments
 from tandem_mip.files.reading import Reading
 from tandem_mip.files.sheets.cells import NUMBER, TEXT, address
-from tandem_mip.files.sheets.moments import moment_text, seconds
+from tandem_mip.files.sheets.moments import DAY, moment_text, seconds
 from tandem_mip.files.sheets.numbers import read_numbers
 from tandem_mip.files.tables import headings
 from tandem_mip.files.tables.records import Header
@@ -32,7 +32,9 @@ def in_order(
         else:
             keys.append(_numbers(header, rows, column, reading).tolist())
     key_of = dict(zip(rows.tolist(), zip(*keys, strict=True), strict=True))
-    groups = [sorted(group, key=key_of.__getitem__) for group in groups]
+    listed, groups = groups, [sorted(group, key=key_of.__getitem__) for group in groups]
+    if len(columns) == 1 and groups != listed:
+        notes += _undated(header, columns[0], [[key_of[row][0] for row in g] for g in groups])
     ties = (pair for group in groups for pair in pairwise(group))
     for one, other in ((a, b) for a, b in ties if key_of[a] == key_of[b]):
         first, column = address(one, columns[-1]), columns[-1]
@@ -42,6 +44,23 @@ def in_order(
         tie = f"{first} and {address(other, column)}"
         return groups, [*notes, f"Warning: rows that tie, as {tie} do, were kept in their order."]
     return groups, notes
+
+
+def _undated(header: Header, column: int, times: list[list[float]]) -> list[str]:
+    """Times with no date that contradict the rows may be durations, or run past midnight."""
+    title, is_clock = header.title(column), holds_moments(header, column)
+    if is_clock and max(map(max, times)) > DAY:
+        return []
+    if headings.TIME.sums_up(title) and not headings.WHEN.occurs_in(title):
+        doubt = "they are durations" + " or run past midnight" * is_clock
+    elif is_clock and any(b - a > DAY / 2 for route in times for a, b in pairwise(route)):
+        doubt = "they run past midnight"
+    else:
+        return []
+    return [
+        f"Warning: the times in {called(header, column)} have no date and reorder the rows. "
+        f"If {doubt}, the routes are wrong: add dates or step numbers."
+    ]
 
 
 def _numbers(header: Header, rows: Ints, column: int, reading: Reading) -> Floats:

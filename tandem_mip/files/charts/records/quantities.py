@@ -26,6 +26,7 @@ from tandem_mip.files.tables.records import Header
 _NEVER, _UNKNOWN, _WEIGHT, _BATCH, _QUANTITY, _FLOW = range(6)
 # Alone, these head the number of a trip as often as a number of trips.
 _SINGULARS = {"trip", "load", "move", "batch", "lot"}
+_LOAD_IN_TONNES = re.compile(r"(?i)(load|ladung|carga|charge) ?[(\[]t[)\]]")
 
 
 def likely_quantities(
@@ -54,7 +55,7 @@ def _claim(header: Header, column: int) -> int:
     numeric = header.holds(column, NUMBER)
     if headings.FLOW.occurs_in(subject) and (numeric or headings.FLOW.sums_up(title)):
         return _FLOW
-    if numeric and headings.WEIGHT.occurs_in(subject):
+    if numeric and (headings.WEIGHT.occurs_in(subject) or _LOAD_IN_TONNES.fullmatch(title)):
         return _WEIGHT
     if numeric and _identifies(header, column):
         return _NEVER
@@ -184,7 +185,9 @@ def read_quantities(
 def _choice(header: Header, column: int, reading: Reading, unit: str) -> str:
     title, told = header.title(column), f"quantity is column {called(header, column)}"
     remedy = f"--quantity names another, and --quantity none counts each {unit} once"
-    if reading.quantity is None and headings.WEIGHT.occurs_in(title):
+    if reading.quantity is None and (
+        headings.WEIGHT.occurs_in(title) or _claim(header, column) == _WEIGHT
+    ):
         return f"Warning: the {told}, a weight and not a number of loads ({remedy})."
     is_unsure = _claim(header, column) == _UNKNOWN and not headings.PRODUCT.occurs_in(title)
     if reading.quantity is None and title and is_unsure:

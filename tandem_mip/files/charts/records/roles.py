@@ -35,6 +35,8 @@ class Roles:
     rivals: list[int]
     # Step numbers, where times give the order.
     overruled: list[int]
+    # Other columns that may tell one piece from the next.
+    rival_product: list[int]
 
 
 def find_roles(header: Header, named: Named) -> Roles | None:
@@ -47,13 +49,15 @@ def find_roles(header: Header, named: Named) -> Roles | None:
     table = Operations(header, station)
     known, unknown = _products(table, free)
     products = [named["product"]] if "product" in named else [[c] for c in known or unknown] or [[]]
-    times = _times(header, free)
+    times = _times(table, free)
     if "order" in named:
         product, order = products[0], named["order"]
         overruled: list[int] = []
         product = next((each for each in products if table.is_key([*each, *order])), product)
     else:
-        product, order, overruled = _product_and_order(table, free, products, times)
+        # An order may have several items, each with its own steps.
+        pair = [known[:2]] * (len(known) > 1 and "product" not in named)
+        product, order, overruled = _product_and_order(table, free, products + pair, times)
     is_one_route = order not in ([], times) and table.is_key(order)
     if not product and not is_one_route and "order" not in named:
         return None  # With no case, a log is that of a machine, or of several products.
@@ -63,7 +67,30 @@ def find_roles(header: Header, named: Named) -> Roles | None:
     if certain is None:
         return None
     rivals = [c for c in stations[1:] if sample(header, [c]) != sample(header, [station])]
-    return Roles(station, product, order, certain, rivals, overruled)
+    rival_product: list[int] = []
+    if "product" not in named and product and order in ([], times):
+        product, rival_product = _pieces(table, free, product, known)
+    return Roles(station, product, order, certain, rivals, overruled, rival_product)
+
+
+def _pieces(
+    table: Operations, free: dict[int, str], product: list[int], known: list[int]
+) -> tuple[list[int], list[int]]:
+    """What makes one route, and what else might. Times alone would string many pieces together."""
+    header = table.header
+    for column in (c for c in free if c not in product and holds_names(header, c)):
+        both = [*product, column]
+        if not table.splits(product, column) or any(
+            each.occurs_in(free[column]) for each in (*_NO_PRODUCTS, headings.ACTIVITY)
+        ):
+            continue
+        if table.distinct([column]) == table.distinct(both):  # As a serial number does.
+            visits = [table.distinct([*each, table.station]) for each in (product, both)]
+            is_piece = visits[1] > 1.25 * visits[0] and not says_case(free[product[0]])
+            return ([column], product) if is_piece else (product, both)
+        if column in known:
+            return product, both
+    return product, []
 
 
 def _evidence(
@@ -72,7 +99,7 @@ def _evidence(
     """True if the headings show routes, false if the rows' pattern must help, else `None`."""
     header, title = table.header, table.header.title(table.station)
     is_workplace = headings.WORKPLACE.occurs_in(title)
-    is_case = any(_says_case(header.title(column)) for column in product)
+    is_case = any(says_case(header.title(column)) for column in product)
     # A stock list or a daily report has dates too.
     is_daily = order == times and all(
         holds_moments(header, c) and not has_clock(header, c) for c in order
@@ -137,7 +164,7 @@ def _products(table: Operations, free: dict[int, str]) -> tuple[list[int], list[
     for column, title in free.items():
         if table.is_key([column]) or holds_moments(table.header, column):
             continue
-        if headings.PRODUCT.sums_up(title) or _says_case(title):
+        if headings.PRODUCT.sums_up(title) or says_case(title):
             known.append(column)
         elif not any(each.occurs_in(title) for each in _NO_PRODUCTS):
             is_step = headings.ORDER.sums_up(title) or headings.ACTIVITY.sums_up(title)
@@ -146,7 +173,7 @@ def _products(table: Operations, free: dict[int, str]) -> tuple[list[int], list[
                 holds_names(table.header, column) and not (is_step or is_measure)
             )
     known.sort(
-        key=lambda c: (not _says_case(free[c]) and not table.is_grouped([c]), -table.distinct([c]))
+        key=lambda c: (not says_case(free[c]) and not table.is_grouped([c]), -table.distinct([c]))
     )
     return known, [
         column
@@ -160,7 +187,7 @@ def _products(table: Operations, free: dict[int, str]) -> tuple[list[int], list[
     ]
 
 
-def _says_case(title: str) -> bool:
+def says_case(title: str) -> bool:
     said = headings.words(title)
     others = [word for word in said if word not in headings.CASE]
     kinds = ("concept", "production", "shop", "manufacturing")
@@ -179,7 +206,7 @@ def _product_and_order(
     header = table.header
     steps = [c for c, t in free.items() if headings.ORDER.sums_up(t) and _numbers_steps(header, c)]
     steps = [column for column in steps if not re.search(r"\d", free[column])]
-    steps.sort(key=lambda column: _says_case(free[column]))
+    steps.sort(key=lambda column: says_case(free[column]))
     is_when = bool(times) and headings.WHEN.occurs_in(free[times[0]])
     stamped = is_when and _is_dated(header, times[0]) and has_clock(header, times[-1])
     for step in steps:
@@ -188,7 +215,7 @@ def _product_and_order(
                 if stamped and table.is_key([*product, *times]):
                     return product, times, [step]
                 return product, [step], []
-    steps = [step for step in steps if not _says_case(free[step])]
+    steps = [step for step in steps if not says_case(free[step])]
     if times or steps:
         return products[0], times or steps[:1], []
     for product in products:
@@ -202,8 +229,9 @@ def _product_and_order(
     return products[0], [], []
 
 
-def _times(header: Header, free: dict[int, str]) -> list[int]:
+def _times(table: Operations, free: dict[int, str]) -> list[int]:
     """The column that says when each event happened, or one for the date and one for the time."""
+    header = table.header
     is_log = any("case" in headings.words(title) for title in free.values())
     found = []
     for column, title in free.items():
@@ -214,11 +242,13 @@ def _times(header: Header, free: dict[int, str]) -> list[int]:
             found += [column] * (is_when or _is_dated(header, column) or said == {"time"})
         elif is_when and header.holds(column, NUMBER) and not headings.QUANTITY.occurs_in(title):
             found.append(column)
-    # A due date is the same for all of an order's events.
+    # When an order was placed or is due is the same for all of its events.
+    most = max((table.distinct([column]) for column in found), default=0)
     found.sort(
         key=lambda c: (
             bool({"due", "release"} & {*headings.words(free[c])}),
             not holds_moments(header, c),
+            2 * table.distinct([c]) <= most,
         )
     )
     dates = [column for column in found if _is_dated(header, column)]

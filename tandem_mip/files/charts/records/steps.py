@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter, defaultdict
+from itertools import pairwise
 
 import numpy as np
 
@@ -61,7 +62,15 @@ def _are_steps(header: Header, steps: list[int], stem: str, *, trusted: bool) ->
     # Times under 'Op 1' and 'Op 2' look the same, but machines are numbered without gaps.
     numbers = sorted({int(v) for v in visits if v.isdecimal() and len(v) < 9} - {0})
     is_series = len(numbers) > 1 and numbers[-1] <= 1.25 * len(numbers) * math.gcd(*numbers)
-    if trusted or (is_step and is_series):
+    # Nor does a route often stay where it is, as times of one digit do.
+    stays = sum(
+        header.sheet.key(row, one) == header.sheet.key(row, other) not in ("", "0", "-")
+        for row in header.first_rows().tolist()
+        for one, other in pairwise(steps)
+    )
+    if is_step and is_series and not trusted:
+        return 25 * stays < len(visits)
+    if trusted:
         return True
     if is_step:
         return False if said != ["o"] or len(visits) > 3 * len({*visits}) else None
