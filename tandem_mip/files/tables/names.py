@@ -10,6 +10,7 @@ _INVISIBLE = re.compile(
 )
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F) if chr(code).isalnum()}
 _POINT_ZERO = re.compile(r"(?<=\d)\.0+$")
+_EXPONENT = re.compile(r"\d(\.\d+)?[eE]\+0[0-4]")
 
 
 def visible(text: str) -> str:
@@ -18,10 +19,12 @@ def visible(text: str) -> str:
 
 
 def clean(text: str) -> str:
-    """The name that a cell's text stands for. An export may have written station 7 as 7.0."""
+    """The name that a cell's text stands for. An export may have station 7 as 7.0 or 7e+00."""
     text = visible(text).translate(_FULL_WIDTH)
     if text.replace(".", "", 1).isdigit():
         return _POINT_ZERO.sub("", text)
+    if _EXPONENT.fullmatch(text) and float(text).is_integer():
+        return str(int(float(text)))
     return unicodedata.normalize("NFC", text)
 
 

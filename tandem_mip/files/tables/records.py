@@ -29,6 +29,12 @@ class Header:
     def title(self, column: int) -> str:
         return "" if self.blank else self.sheet.text(self.row, column)
 
+    @property
+    def margin(self) -> list[int]:
+        """Where a row may say 'Total': in the first column, or in one before it with no heading."""
+        first = self.columns[0]
+        return [first] if self.sheet.kinds[self.row, first - 1] else [first - 1, first]
+
     def first_rows(self, most: int = 50) -> Ints:
         """The rows below, up to the first empty one that follows two others."""
         kinds = self.sheet.kinds[self.row + 1 : self.row + 1 + most, self.columns]
@@ -133,7 +139,7 @@ def _faulty(header: Header, names: Sequence[int], numbers: Sequence[int], whole:
 def _totals(header: Header, names: Sequence[int], has_names: Bools) -> Bools:
     """Rows that say 'Total' in or before their names. A row short of a name may say more."""
     sheet = header.sheet
-    codes = sheet.codes[header.row + 1 :, sorted({header.columns[0], *names[:2]})]
+    codes = sheet.codes[header.row + 1 :, sorted({*header.margin, *names[:2]})]
     mentions, says_only = np.zeros((2, len(sheet.values)), bool)
     mentions[codes] = True
     mentions &= sheet.forms == TEXT

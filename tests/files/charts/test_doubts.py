@@ -121,3 +121,22 @@ def test_their_plain_neighbours_give_no_warning(tmp_path, text):
 def test_opening_hours_are_refused(tmp_path):
     with pytest.raises(tm.InputError, match=r"timetable.*'Day', 'From', 'To'"):
         read_text(tmp_path, "Day,From,To / Mon,8,16 / Tue,8,17 / Wed,8,16 / Thu,8,12")
+
+
+@pytest.mark.parametrize("name", ["NaN", "#REF!", "1.23457E+11"])
+def test_a_case_that_lost_its_name_gives_a_warning(tmp_path, name):
+    text = log("Case,Station,Timestamp", "K{piece},{station},{time}").replace("K2", name)
+    assert f"'{name}' in A3" in warnings(read_text(tmp_path, text))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Job,O1,O2,O3 / a,1.000e+00,2,3 / b,2E+00,3,1",
+        ",O1,O2,O3 / a,1,2,3 / b,2,3,1 / Total,3,5,4",
+    ],
+)
+def test_exponents_and_totals_make_no_new_machines(tmp_path, text):
+    problem = read_text(tmp_path, text)
+    assert moves(problem) == {("1", "2"): 1, ("2", "3"): 2, ("3", "1"): 1}
+    assert not warnings(problem)

@@ -41,7 +41,8 @@ def seen(header: Header) -> str:
 def sample(header: Header, columns: Iterable[int]) -> list[str]:
     """What the first rows have in these columns, in the form in which names are compared."""
     sheet, rows = header.sheet, header.first_rows().tolist()
-    rows = [row for row in rows if not headings.TOTAL.sums_up(sheet.text(row, header.columns[0]))]
+    for column in header.margin:
+        rows = [row for row in rows if not headings.TOTAL.sums_up(sheet.text(row, column))]
     cells = [(row, column) for column in columns for row in rows]
     return [sheet.key(*cell) for cell in cells if sheet.kinds[cell] >= TEXT]
 

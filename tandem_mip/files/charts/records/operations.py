@@ -1,5 +1,6 @@
 """One row for each operation of each product, as in a planning system's export or an event log."""
 
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
@@ -16,9 +17,12 @@ from tandem_mip.files.charts.records.quantities import quantity_column, read_qua
 from tandem_mip.files.charts.records.roles import Roles, find_roles, says_case
 from tandem_mip.files.charts.records.routes import look_like_routes
 from tandem_mip.files.reading import Reading
-from tandem_mip.files.sheets.cells import BLANK, NUMBER, TEXT, address
+from tandem_mip.files.sheets.cells import BLANK, ERROR_CODE, NO_VALUE, NUMBER, TEXT, address
 from tandem_mip.files.tables.names import counted
 from tandem_mip.files.tables.records import Header, record_box, record_rows
+
+# What a spreadsheet leaves of a long serial number.
+_ROUNDED = re.compile(r"\d[.,]\d{1,5}E\+\d+")
 
 
 def operation_rows(header: Header, reading: Reading, named: Named | None = None) -> Table | None:
@@ -47,6 +51,7 @@ def _read(header: Header, roles: Roles, reading: Reading) -> Chart:
         notes.append(f"Warning: {title} gives another order. To use it: {remedy}.")
     routes = [[sheet.station(row, roles.station) for row in group] for group in groups]
     quantities, counting = _quantities(header, rows, groups, roles, reading)
+    notes += _lost_names(header, groups, roles.product)
     notes = [*_account(header, rows, roles), *notes, *counting, *passed]
     chart = routing_chart(sheet, header.box(rows), routes, quantities, notes)
     is_log = any(holds_moments(header, column) for column in roles.order)
@@ -94,6 +99,15 @@ def _account(header: Header, rows: Ints, roles: Roles) -> list[str]:
             f"Warning: routes skip {counted(len(lacking), 'blank station')}, first {first}."
         )
     return notes
+
+
+def _lost_names(header: Header, groups: list[list[int]], product: Sequence[int]) -> list[str]:
+    """Rows whose product is missing or rounded look like one product's, and may be several's."""
+    for cell in ((min(group), column) for group in groups for column in product):
+        text = header.sheet.text(*cell)
+        if any(each.fullmatch(text) for each in (NO_VALUE, ERROR_CODE, _ROUNDED)):
+            return [f"Warning: '{text}' in {address(*cell)} was read as the name of one product."]
+    return []
 
 
 def _by_product(header: Header, rows: Ints, product: Sequence[int]) -> list[list[int]]:
