@@ -68,6 +68,17 @@ def test_a_layout_without_positions_is_sketched_to_scale_and_names_stay_text(tmp
     assert "a_b &amp; $c$" in (tmp_path / "plan.svg").read_text()
 
 
+def test_links_that_share_an_aisle_are_drawn_once_with_their_loads_added_up():
+    nodes = {"S1": [0, 0], "S2": [9, 3], "S3": [9, -3], "J": [3, 0], "K": [6, 0]}
+    layout = {"nodes": nodes, "edges": [["S1", "J"], ["J", "K"], ["K", "S2"], ["K", "S3"]]}
+    problem = tm.read([[0, 2, 0], [0, 0, 0], [5, 0, 0]], layout=layout, loops=3, min_size=1)
+    assert plan_of(problem, problem.design([0, 1, 2])).stretches == [
+        ([(0, 0), (3, 0), (6, 0)], 7),
+        ([(6, 0), (9, 3)], 2),
+        ([(6, 0), (9, -3)], 5),
+    ]
+
+
 def test_levels_stand_side_by_side_and_a_node_without_a_position_lies_between_its_neighbours():
     nodes = {"S1": [0, 0], "S2": [8, 0], "S3": [8, 0], "S4": [0, 0]}
     edges = [["S1", "S2"], ["S2", "S3", 3], ["S3", "S4"]]

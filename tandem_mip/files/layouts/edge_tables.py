@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tandem_mip.base.errors import InputError
+from tandem_mip.files.layouts.edge_rows import check_one_unit, doubts, edge_ends
 from tandem_mip.files.layouts.survey import Survey, Way
 from tandem_mip.files.limits import read_bytes
 from tandem_mip.files.reading import Reading
@@ -17,7 +18,7 @@ from tandem_mip.files.sheets.opening import open_sheets
 from tandem_mip.files.sheets.sheet import Sheet
 from tandem_mip.files.stations.finding import find_station_tables
 from tandem_mip.files.tables import headings
-from tandem_mip.files.tables.names import Roster, listed, name_key
+from tandem_mip.files.tables.names import Roster, listed
 from tandem_mip.files.tables.records import (
     MOST_HEADING_ROWS,
     Header,
@@ -34,6 +35,8 @@ _LENGTH = headings.Vocabulary(
 # What graph libraries call a length.
 _WEIGHT = headings.Vocabulary("weight cost m")
 _END = headings.Vocabulary("node point knoten punkt vertex station u v a b")
+_NODE = headings.Vocabulary("node point knoten punkt vertex")
+_AXIS = headings.Vocabulary("x y z")
 
 
 class _Table(NamedTuple):
@@ -51,23 +54,23 @@ def read_edge_table(content: Any, source: str, positions: Any, reading: Reading)
     header, sheet = table.header, table.header.sheet
     rows, notes = record_rows(header, table.ends, [])
     check_extent(0, len(rows) // 2, sheet.place)
-    spellings: dict[str, str] = {}
-    ends = [
-        [spellings.setdefault(name_key(n := sheet.station(row, c)), n) for c in table.ends]
-        for row in rows.tolist()
-    ]
-    check_extent(len(spellings), 0, sheet.place)
-    used = ", ".join(header.title(c) or column_letters(c) for c in table.ends + table.lengths)
+    ends, spellings = edge_ends(sheet, rows.tolist(), table.ends)
+    nodes = [node for pair in ends for node in pair]
+    check_extent(len(set(nodes)), 0, sheet.place)
+    columns = table.ends + table.lengths
+    used = ", ".join(header.title(c) or column_letters(c) for c in columns)
     survey = Survey(sheet.place, f"a table of edges in the columns {used}", one_way=False)
-    survey.nodes, survey.notes = dict.fromkeys(spellings.values()), [*sheet.notes, *notes]
+    survey.nodes, survey.notes = dict.fromkeys(nodes), [*sheet.notes, *notes, *spellings]
     lengths: list[float | None] = [None] * len(rows)
     if table.lengths:
         numbers = _numbers(sheet, rows.tolist(), table.lengths, reading)
         numbers.check()
+        check_one_unit(header, rows.tolist(), columns)
         stated = sheet.kinds[rows, table.lengths[0]] == NUMBER
         lengths = [float(n) if ok else None for [n], ok in zip(numbers.values, stated, strict=True)]
         survey.notes += numbers.notes + numbers.lost_marks()
     survey.ways = [Way(one, other, n) for (one, other), n in zip(ends, lengths, strict=True)]
+    survey.notes += doubts(header, columns, survey.ways)
     if positions is not None:
         _add_positions(survey, positions, reading)
     for row, (one, other, length, _) in zip(rows.tolist(), survey.ways, strict=True):
@@ -141,11 +144,20 @@ def _headed(header: Header) -> _Table | None:
         found = [column for column, title in titles.items() if vocabulary.occurs_in(title)]
         return [column for column in found if vocabulary.sums_up(titles[column])] or found
 
+    def likeliest(vocabulary: headings.Vocabulary, taken: list[int]) -> list[int]:
+        """An end may have several columns, such as its node, its zone and its x."""
+        found = [c for c in titles if c not in taken and vocabulary.occurs_in(titles[c])]
+        nodes = [c for c in found if _NODE.occurs_in(titles[c])]
+        plain = [c for c in found if vocabulary.sums_up(titles[c])]
+        bare = [c for c in plain if len(headings.words(titles[c])) == 1]
+        ranked = bare + nodes + plain + found
+        return [c for c in ranked if c in bare or not _AXIS.occurs_in(titles[c])][:1]
+
     lengths = fitting(_LENGTH) or [c for c in fitting(_WEIGHT) if len(titles[c].split()) == 1]
     exact = [column for column in lengths if titles[column].casefold() == "length"]
     titles = {column: title for column, title in titles.items() if column not in lengths}
-    start = fitting(headings.FROM)[:1]
-    ends = start + [column for column in fitting(headings.TO) if column not in start][:1]
+    start = likeliest(headings.FROM, [])
+    ends = start + likeliest(headings.TO, start)
     by_name = bool(start) and len(ends) == 2
     if not by_name:
         ends = fitting(_END) if len(titles) != 2 else list(titles)

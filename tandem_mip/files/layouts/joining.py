@@ -119,9 +119,11 @@ def _reachable_nodes(
     if cut_off := [name for name, nodes in reach.items() if not nodes]:
         origin = next(name for name, nodes in reach.items() if nodes)
         closed = f" It has {counted(survey.closed, 'path')} locked or of no speed."
+        # The notes are not shown after an error, and these may be its cause.
+        warnings = "".join(f" {note}" for note in survey.notes if note.startswith("Warning:"))
         raise InputError(
             f"No vehicle can reach {listed(cut_off, 20)} from '{origin}': no aisle of "
-            f"{survey.source} leads there.{closed * bool(survey.closed)}"
+            f"{survey.source} leads there.{closed * bool(survey.closed)}{warnings}"
         )
     return {name: nodes[0] for name, nodes in reach.items()}
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from tandem_mip.base.errors import InputError
-from tandem_mip.files.layouts.survey import Location, Survey, Way, point
+from tandem_mip.files.layouts.survey import Location, Survey, Way, finite, point
 from tandem_mip.files.layouts.trajectories import traced
 from tandem_mip.files.tables.names import counted, listed
 from tandem_mip.problems.aisles.layout import check_extent
@@ -25,15 +25,18 @@ def read_lif(document: Item, source: str) -> Survey:
     layouts = [layout for origin in origins for layout in _items(origin, "layouts")]
     counts = (sum(len(_items(layout, key)) for layout in layouts) for key in ("nodes", "edges"))
     check_extent(next(counts), next(counts) // 2, source)
+    _check_objects(layouts, source)
     survey = Survey(source, "a LIF layout, in metres")
     own_nodes = [_add_nodes(survey, layout, place) for place, layout in enumerate(layouts, 1)]
     dangling, misshapen, fleets = list[str](), list[str](), set[frozenset[str]]()
+    overruled = []
     for layout, own in zip(layouts, own_nodes, strict=True):
         for edge in _items(layout, "edges"):
             start, end = (own.get(n, n) for n in map(_text, _ends(edge)))
             label = _text(edge.get("edgeId")) or f"{start} to {end}"
             if start in survey.nodes and end in survey.nodes:
                 survey.ways.append(_way(survey, edge, start, end, label, misshapen))
+                overruled += [label] * _states_another_length(edge, survey)
                 fleets.add(frozenset(_vehicle_types(edge)))
             else:
                 dangling.append(label)
@@ -41,7 +44,28 @@ def read_lif(document: Item, source: str) -> Survey:
     if len(survey.levels) < 2:
         survey.levels.clear()
     survey.notes += _notes(survey, dangling, misshapen, fleets - {frozenset()})
+    if overruled:
+        survey.notes.append(
+            "Warning: LIF has no field 'length', so the positions count, though these edges state "
+            f"another length: {listed(overruled)}."
+        )
     return survey
+
+
+def _check_objects(layouts: list[Item], source: str) -> None:
+    for layout in layouts:
+        for key in ("nodes", "edges", "stations"):
+            for item in value if isinstance(value := layout.get(key), list) else ():
+                if item is not None and not isinstance(item, Mapping):
+                    raise InputError(f"{source}: '{key}' must list objects, not {item!r:.60}.")
+
+
+def _states_another_length(edge: Item, survey: Survey) -> bool:
+    """About the way just added. An edge of a VDA 5050 order has a length, and authors copy it."""
+    start, end, arc, _ = survey.ways[-1]
+    used = arc or math.dist(survey.nodes[start] or (), survey.nodes[end] or ())
+    stated = finite(edge.get("length"))
+    return not math.isclose(stated or used, used, rel_tol=0.01, abs_tol=0.01)
 
 
 def _items(holder: Item, key: str) -> list[Item]:
@@ -61,6 +85,8 @@ def _ends(edge: Item) -> tuple[Any, Any]:
 def _add_nodes(survey: Survey, layout: Item, place: int) -> dict[str, str]:
     """Returns the nodes that had to be renamed, as an earlier level has their id elsewhere."""
     level = _text(layout.get("layoutId")) or f"level {place}"
+    if level in survey.levels:
+        level = f"{level} ({place})"
     own, positions = dict[str, str](), dict[str, Any]()
     for node in _items(layout, "nodes"):
         if not (name := _text(node.get("nodeId"))):
@@ -137,6 +163,14 @@ def _notes(
         yield (
             f"The edges are for different vehicle types ({listed(sorted(set().union(*fleets)))}). "
             "Every edge is taken as open to the loops' vehicles."
+        )
+    level_of = {node: level for level, nodes in survey.levels.items() for node in nodes}
+    if lifts := {
+        frozenset((a, b)) for a, b, *_ in survey.ways if level_of.get(a) != level_of.get(b)
+    }:
+        yield (
+            "Measured by x and y alone, with no time for a lift: "
+            f"{counted(len(lifts), 'aisle')} between levels."
         )
     spans = [math.dist(survey.nodes[a] or (), survey.nodes[b] or ()) for a, b, *_ in survey.ways]
     if spans and (usual := statistics.median(spans)) > LONG_EDGE:

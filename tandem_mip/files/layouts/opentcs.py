@@ -1,5 +1,6 @@
 """Reading an openTCS plant model, of version 0.0.2 to 7."""
 
+import codecs
 import math
 import re
 from collections.abc import Iterator
@@ -18,6 +19,8 @@ NEWEST_VERSION = 7
 MOST_ELEMENTS = 10**6
 # Past this share of points on top of others, the coordinates were never filled in.
 MOST_COINCIDENT = 0.1
+# A path so many times its straight line was mistyped, or lengthened to keep vehicles off it.
+LONGEST_DETOUR = 10
 _XML_START = re.compile(rb"[\xef\xbb\xbf\xff\xfe\0\s]*<\0*[?!m]")
 _DECLARED = re.compile(rb"""<\?xml[^>]*encoding=["']([\w-]+)""")
 
@@ -53,7 +56,7 @@ def read_opentcs(data: bytes, source: str) -> Survey:
 def _parsed(data: bytes, source: str) -> tuple[Element, list[str]]:
     """A file that declares an entity is refused, so nothing is expanded and nothing is fetched."""
     declared = _DECLARED.search(data[:200])
-    encoding = declared[1].decode() if declared else "utf"
+    encoding = declared[1].decode() if declared and data[:3] != codecs.BOM_UTF8 else "utf"
     # An editor that saves in its own code page leaves the claim of UTF-8 standing.
     text, notes = decode(data, source, None if encoding.lower().startswith("utf") else encoding)
     builder, parser = TreeBuilder(), expat.ParserCreate()
@@ -111,6 +114,7 @@ def _add_points(survey: Survey, model: Element) -> None:
 def _add_paths(survey: Survey, model: Element) -> dict[str, tuple[str, ...]]:
     """Returns each path's ends by its name."""
     paths, dangling, unmeasured, short = dict[str, tuple[str, ...]](), [], [], []
+    long = []
     for path in model.iterfind("path"):
         start, end = path.get("sourcePoint", ""), path.get("destinationPoint", "")
         name = path.get("name") or f"{start} to {end}"
@@ -126,6 +130,8 @@ def _add_paths(survey: Survey, model: Element) -> dict[str, tuple[str, ...]]:
             unmeasured.append(name)
         elif one and other and length < math.dist(one, other) / 2:
             short.append(name)
+        elif one and other and length > LONGEST_DETOUR * math.dist(one, other) > 0:
+            long.append(name)
         survey.ways += [Way(*ends, length or None) for ends in directions]
     if dangling:
         survey.notes.append(f"Warning: paths left out, as an end is no point: {listed(dangling)}.")
@@ -135,11 +141,12 @@ def _add_paths(survey: Survey, model: Element) -> dict[str, tuple[str, ...]]:
         )
     if unmeasured:
         survey.notes.append(f"Taken as straight, as they state no length: {listed(unmeasured)}.")
-    if short:
-        survey.notes.append(
-            f"Warning: the stated length of {counted(len(short), 'path')} is under half of the "
-            f"straight line, and is used as stated: {listed(short, 3)}."
-        )
+    for odd, share in ((short, "under half of"), (long, f"over {LONGEST_DETOUR} times")):
+        if odd:
+            survey.notes.append(
+                f"Warning: the stated length of {counted(len(odd), 'path')} is {share} the "
+                f"straight line, and is used as stated: {listed(odd, 3)}."
+            )
     return paths
 
 

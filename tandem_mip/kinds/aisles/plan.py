@@ -1,8 +1,9 @@
 """What the plan of an `aisles` design shows, as plain points and lines for any kind of drawing."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from tandem_mip.kinds.aisles.positions import node_positions
@@ -28,6 +29,13 @@ class DrawnLink(NamedTuple):
     loads: float
 
 
+class Stretch(NamedTuple):
+    """A length of aisle that the same links take, and the loads an hour of them all."""
+
+    line: Line
+    loads: float
+
+
 @dataclass(frozen=True)
 class Plan:
     """`points` has each node that the stations can reach. A `sketch` has made some of them up."""
@@ -40,6 +48,7 @@ class Plan:
     stations: list[Stop]
     transfers: list[Stop]
     links: list[DrawnLink]
+    stretches: list[Stretch]
 
     def line(self, nodes: list[str]) -> Line:
         """The drawing of a path, such as a load's."""
@@ -57,7 +66,7 @@ def plan_of(problem: AislesProblem, design: Design) -> Plan:
     nodes = [node for node in layout.nodes if node in reached]
     positions, sketch = node_positions(layout, nodes, set(homes))
     points = {node: (x, y) for node, (x, y) in zip(nodes, positions.tolist(), strict=True)}
-    plan = Plan(layout, points, sketch, [], [], [], [], [])
+    plan = Plan(layout, points, sketch, [], [], [], [], [], [])
     plan.aisles.extend(plan.line([a, b]) for a in nodes for b in layout.aisles[a] if a < b)
     plan.tracks.extend([plan.line(list(edge)) for edge in edges] for edges in zones.edges)
     names = defaultdict(list)
@@ -68,7 +77,23 @@ def plan_of(problem: AislesProblem, design: Design) -> Plan:
     links = [] if any(zones.overlaps()) else zones.links
     ends = {end: loop for link in links for end, loop in zip(link.ends, link.loops, strict=True)}
     plan.transfers.extend(Stop(points[end], j, names.get((end, j), [])) for end, j in ends.items())
+    paths = [zones.network.path(*link.ends) for link in links]
     plan.links.extend(
-        DrawnLink(plan.line(zones.network.path(*link.ends)), *link[1:]) for link in links
+        DrawnLink(plan.line(path), *link[1:]) for path, link in zip(paths, links, strict=True)
     )
+    plan.stretches.extend(_stretches(plan, paths))
     return plan
+
+
+def _stretches(plan: Plan, paths: list[list[str]]) -> Iterator[Stretch]:
+    """Links that share an aisle could not be told apart on it, so it is drawn once."""
+    users = defaultdict(list)
+    for link, path in enumerate(paths):
+        for edge in pairwise(path):
+            users[frozenset(edge)].append(link)
+    for link, path in enumerate(paths):
+        for sharers, run in groupby(pairwise(path), lambda edge: users[frozenset(edge)]):
+            if sharers[0] == link:
+                first, *rest = run
+                line = plan.line([*first, *(end for _, end in rest)])
+                yield Stretch(line, sum(plan.links[each].loads for each in sharers))

@@ -19,7 +19,8 @@ from tandem_mip.report.figures import colour, drawing
 
 CAPTION = (
     "Each vehicle's track. A workload is the share of its time that the vehicle is busy. On a "
-    "link, a conveyor or a person carries the loads from one loop to the next."
+    "link, a conveyor or a person carries the loads from one loop to the next. Where links "
+    "share an aisle, their loads are added up."
 )
 MOST_NAMED, MOST_NUMBERED_LINKS, MOST_LISTED_LOOPS = 200, 60, 30
 MOST_NAMES_A_NODE, LONGEST_NAME = 3, 28
@@ -73,7 +74,7 @@ def _draw(axes: Axes, plan: Plan) -> None:
     axes.add_collection(LineCollection(plan.aisles, color=AISLE, lw=2, capstyle="round"))
     for loop, lines in enumerate(plan.tracks):
         axes.add_collection(LineCollection(lines, color=colour(loop), lw=3.2, capstyle="round"))
-    lines = [link.line for link in plan.links]
+    lines = [stretch.line for stretch in plan.stretches]
     axes.add_collection(LineCollection(lines, color=LINK, lw=1.3, linestyle=DASHES))
     for stops, marker, size, face in (
         (plan.transfers, "D", 62, "white"),
@@ -111,9 +112,9 @@ def _labels(plan: Plan) -> list[_Label]:
             names[MOST_NAMES_A_NODE:] = [f"and {len(names) - MOST_NAMES_A_NODE} more"]
         labels.append(_Label(stop.point, "\n".join(names), {"size": 8}))
     style = {"size": 7.5, "style": "italic", "weight": "bold", "color": "#444444"}
-    for link in sorted(plan.links, key=lambda link: -link.loads)[:MOST_NUMBERED_LINKS]:
-        [(x, y)] = _along(link.line, np.array([0.5]))
-        labels.append(_Label((x, y), f"{short(link.loads, 3)}/h", style))
+    for line, loads in sorted(plan.stretches, key=lambda each: -each.loads)[:MOST_NUMBERED_LINKS]:
+        [(x, y)] = _along(line, np.array([0.5]))
+        labels.append(_Label((x, y), f"{short(loads, 3)}/h", style))
     return labels
 
 
@@ -146,7 +147,9 @@ def _write_labels(figure: Figure, axes: Axes, plan: Plan) -> None:
         dots = [np.linspace(a, b, 2 + int(np.hypot(*(b - a)) / 4)) for a, b in pieces]
         return np.vstack([np.zeros((0, 2)), *dots])
 
-    strong = [line for lines in plan.tracks for line in lines] + [link.line for link in plan.links]
+    strong = [line for lines in plan.tracks for line in lines] + [
+        each.line for each in plan.stretches
+    ]
     marks = on_page([stop.point for stop in plan.stations + plan.transfers])
     around = (marks[:, None] + [(2, 2), (2, -2), (-2, 2), (-2, -2)]).reshape(-1, 2)
     layers = [(inked(plan.aisles), 0.2), (inked(strong), 1.0), (around, 8.0)]

@@ -1,5 +1,6 @@
 import json
 import math
+import re
 
 import pandas as pd
 import pytest
@@ -156,6 +157,11 @@ def test_an_old_model_in_a_code_page_with_only_drawing_positions(read):
         ("some words", "No layout was found"),
         ("from,to\nA,B\n", "has no length"),
         ("from,to,loads\nA,B,4\n", "has no length"),
+        ("from,to,length\nA,a,5\na,B,7\n", "cell B2: 'A' and 'a' are one node"),
+        ("from,to,length,unit\nA,C,5,m\nC,B,700,cm\n", "cell D3: .* several units"),
+        ("from_x,from_y,to_x,to_y,length\n0,0,3,4,5\n", "No layout was found"),
+        ({"layouts": [{"edges": [["A", "B"]]}]}, "'edges' must list objects"),
+        ({"layouts": [level({"A": (0, 0), "B": (1, 0)}, ["Ab"])]}, "no node of the file: 'Ab'"),
         ("from,to,length\nA,B,-4\n", "cell C2: -4 is negative"),
         ("from,to,length\nA,B,4\nB,C,far\n", "cell C3: 'far' is not a number"),
     ],
@@ -175,10 +181,68 @@ def test_a_faulty_file_is_refused_with_its_cause(read, content, message):
         "length,node 1,node 2\n2.5,A,7\n4,7,B\n",
         "edge,from node,to node,distance to next\ne1,A,7,2.5\ne2,7,B,4\n",
         "A 7 2.5\n7 B 4\n",
+        "from zone,to zone,from node,to node,length\nA,B,A,7,2.5\nB,B,7,B,4\n",
+        "start x,start y,start tag,end x,end y,end tag,length\n0,0,A,1,1,7,2.5\n1,1,7,2,2,B,4\n",
+        "from,to,length,unit\nA,7,2.5,m\n7,B,4,M\n",
     ],
 )
 def test_tables_of_edges(read, text):
     assert read(text).layout.aisles["7"] == {"A": 2.5, "B": 4}
+
+
+@pytest.mark.parametrize(
+    ("content", "length", "note"),
+    [
+        ("from,to,length\nA,B,3\nb,C,1\n", 3, "one node, as case and spaces do not count: 'b = B'"),
+        ("from,to,length,blocked\nA,B,3,yes\n", 3, "Columns not read: 'blocked'"),
+        ("from,to,length\nA,B,0\n", 0, "Warning: a length of 0 .* 'A to B'"),
+        ("from,to,length\nA,B,3\nB,B,1\n", 3, "from a node to itself, at 'B'"),
+        (model(POINTS + path("AB", 2_000_000)), 2000, "Warning: .* over 10 times the straight"),
+        (
+            "\ufeff" + model(POINTS + path("AB")).replace("UTF-8", "ISO-8859-1"),
+            1.5,
+            "openTCS model",
+        ),
+        (
+            json.dumps(lif()).replace('"edgeId": "AB"', '"edgeId": "AB", "length": 17'),
+            5,
+            "Warning: .* state another length: 'AB'",
+        ),
+        (
+            {"layouts": [level({"A": (0, 0)}, ["AB"]), level({"B": (0, 0)}, [], name="upper")]},
+            0,
+            "no time for a lift: 1 aisle",
+        ),
+        (
+            {"layouts": [level({"A": (0, 0), "B": (x, 0)}, ["AB"]) for x in (1, 5, 9)]},
+            1,
+            "6 nodes, 3 aisles on 3 levels",
+        ),
+    ],
+    ids=lambda value: str(value)[:30],
+)
+def test_a_doubtful_length_or_name_is_noted(read, content, length, note):
+    problem = read(content)
+    assert problem.layout.aisles["A"] == {"B": length}
+    assert re.search(note, notes(problem))
+
+
+@pytest.mark.parametrize(
+    ("text", "note"),
+    [
+        ("from,to\nA,B\n", "Taken as the straight line"),
+        ("from,to,way\nA,B,50\n", "Warning: taken as the straight line"),
+        ("from,to,length\nA,B,-\nB,C,9\n", "Warning: taken as the straight line"),
+    ],
+)
+def test_a_straight_line_in_place_of_a_length_is_noted(tmp_path, text, note):
+    files = {"flows": "from,to,loads\nA,B,2\n", "edges": text, "nodes": "name,x,y\nA,0,0\nB,3,4\n"}
+    for name, content in files.items():
+        (tmp_path / name).write_text(content)
+    flows, edges, nodes = (tmp_path / name for name in files)
+    problem = tm.read(flows, layout=edges, stations=nodes, loops=1)
+    assert problem.layout.aisles["A"] == {"B": 5}
+    assert note in notes(problem)
 
 
 def test_edges_beside_the_flows_in_a_workbook_take_positions_from_the_stations_file(tmp_path):
