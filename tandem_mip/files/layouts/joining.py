@@ -14,7 +14,7 @@ from tandem_mip.problems.aisles.layout import Layout, parts
 def joined(survey: Survey, stations: Sequence[str]) -> tuple[Layout, list[str]]:
     """The layout, and notes on all that was read, assumed or left out."""
     if not survey.nodes:
-        raise InputError(f"{survey.source} is {survey.form.partition(',')[0]}, but has no nodes.")
+        raise InputError(f"{survey.source} was read as {survey.form}, but has no nodes.")
     ways, uneven = _two_way(survey)
     fields: dict[str, Any] = {
         "nodes": survey.nodes,
@@ -90,7 +90,8 @@ def _places(survey: Survey, stations: Sequence[str]) -> dict[str, Location]:
     if missing := [name for name in stations if name not in places]:
         nearest = unknown("station", missing[0], (title for each in titles for title, _ in each))
         others = f" Also missing: {listed(missing[1:])}." * (len(missing) > 1)
-        raise InputError(f"{survey.source} lacks a station of the chart. {nearest}{others}")
+        guess = "".join(f" {note}" for note in survey.notes if "--encoding" in note)
+        raise InputError(f"{survey.source} lacks a station of the chart. {nearest}{others}{guess}")
     return {name: places[name] for name in stations}
 
 

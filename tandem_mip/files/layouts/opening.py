@@ -34,13 +34,15 @@ def open_layout(source: Any, positions: Any, reading: Reading) -> Opened:
     if not is_frame(source):
         label = os.fspath(source)
         content = read_bytes(Path(label))
+        # --encoding may be meant for the chart alone.
+        told = None if content.decode(errors="ignore").encode() == content else reading.encoding
         if is_json(Path(label), content):
-            document, notes = parse_json(content, label, strict=False)
+            document, notes = parse_json(content, label, told, strict=False)
             survey = read_lif(document, label) if is_lif(document) else _own(document, label)
             survey.notes += notes
             return Opened(survey)
         if is_xml(content):
-            return Opened(read_opentcs(content, label))
+            return Opened(read_opentcs(content, label, told))
     return Opened(read_edge_table(content, label, positions, reading), positions is not None)
 
 

@@ -29,8 +29,9 @@ def is_xml(data: bytes) -> bool:
     return bool(_XML_START.match(data))
 
 
-def read_opentcs(data: bytes, source: str) -> Survey:
-    model, notes = _parsed(data, source)
+def read_opentcs(data: bytes, source: str, encoding: str | None = None) -> Survey:
+    """`encoding` is for a file that is not UTF-8, and declares no other code page."""
+    model, notes = _parsed(data, source, encoding)
     if model.tag != "model":
         raise InputError(
             f"{source} is XML, but no openTCS plant model: its root is <{model.tag:.40}>, not "
@@ -53,12 +54,12 @@ def read_opentcs(data: bytes, source: str) -> Survey:
     return survey
 
 
-def _parsed(data: bytes, source: str) -> tuple[Element, list[str]]:
+def _parsed(data: bytes, source: str, told: str | None) -> tuple[Element, list[str]]:
     """A file that declares an entity is refused, so nothing is expanded and nothing is fetched."""
     declared = _DECLARED.search(data[:200])
     encoding = declared[1].decode() if declared and data[:3] != codecs.BOM_UTF8 else "utf"
     # An editor that saves in its own code page leaves the claim of UTF-8 standing.
-    text, notes = decode(data, source, None if encoding.lower().startswith("utf") else encoding)
+    text, notes = decode(data, source, told if encoding.lower().startswith("utf") else encoding)
     builder, parser = TreeBuilder(), expat.ParserCreate()
     room = {"point": MAX_NODES, "path": 2 * MAX_EDGES, "element": MOST_ELEMENTS}
     left = dict(room)

@@ -245,6 +245,23 @@ def test_a_straight_line_in_place_of_a_length_is_noted(tmp_path, text, note):
     assert note in notes(problem)
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        json.dumps(lif([("겻보옜", "", "B")]), ensure_ascii=False),
+        model(POINTS + path("AB") + '<location name="겻보옜"><link point="B"/></location>'),
+    ],
+    ids=["lif", "opentcs"],
+)
+def test_a_code_page_that_is_guessed_wrong_can_be_named(tmp_path, text):
+    flows, layout = tmp_path / "flows.csv", tmp_path / "layout"
+    flows.write_bytes("from,to,loads\nA,겻보옜,2\n".encode("cp949"))
+    layout.write_bytes(text.encode("cp949"))
+    assert tm.read(flows, layout=layout, loops=1, encoding="cp949").station_nodes == ("A", "B")
+    with pytest.raises(tm.InputError, match=r"lacks a station.*--encoding"):
+        tm.read(FLOWS, stations=["A", "겻보옜"], layout=layout, loops=1)
+
+
 def test_edges_beside_the_flows_in_a_workbook_take_positions_from_the_stations_file(tmp_path):
     book, nodes = tmp_path / "plant.xlsx", tmp_path / "nodes.csv"
     edges = pd.DataFrame({"from": ["A", "B"], "to": ["B", "C"], "length": [None, 2]})
