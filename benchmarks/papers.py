@@ -55,6 +55,9 @@ def tabu_search(compare):
         largest = {name: each.measures.get("largest_workload") for name, each in results.items()}
         pairs = [(run.objective, largest[run.instance]) for run in runs]
         print_changes(f"{group}: ots against the baseline", [change(*p) for p in pairs if all(p)])
+        best = objectives(study, "ots", min)
+        changes = [change(best[name], found) for name, found in largest.items() if found]
+        print_changes(f"{group}: the best of its three starts", changes)
         crossing = sum(bool(each.violations) for each in results.values())
         lacking = sum(each.design is None for each in results.values())
         print(f"  of {len(results)} baselines, {crossing} cross and {lacking} have no design")

@@ -16,7 +16,7 @@ def simulate(
     rules: options.Rules,
     design: Annotated[
         Path | None,
-        typer.Argument(metavar="[DESIGN]", help="A result or design file. The best by default."),
+        typer.Argument(metavar="DESIGN", help="A result or design file. The best by default."),
     ] = None,
     duration: Annotated[
         float, typer.Option(metavar="HOURS", help="How long each replication is measured.")

@@ -1,11 +1,13 @@
 """What all plots share. Matplotlib is imported late, and pyplot never."""
 
 import io
+import logging
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from tandem_mip.files.atomic import check_target, replacing
 
@@ -20,18 +22,49 @@ _COLOURS = (
 )  # fmt: skip
 
 
+# Matplotlib's own font lacks Chinese, Japanese, Korean, Thai and the Indian scripts.
+_FALLBACK_FONTS = (
+    "Microsoft YaHei", "Yu Gothic", "Malgun Gothic", "Leelawadee UI", "Nirmala UI",
+    "Arial Unicode MS", "Noto Sans CJK JP", "Noto Sans CJK SC", "WenQuanYi Micro Hei",
+    "Noto Sans Thai", "Noto Sans Devanagari",
+)  # fmt: skip
+
+
+@cache
+def _text_settings() -> dict[Any, Any]:
+    from matplotlib.font_manager import fontManager
+
+    installed = {font.name for font in fontManager.ttflist}
+    fonts = ["sans-serif", *(name for name in _FALLBACK_FONTS if name in installed)]
+    return {"text.parse_math": False, "text.usetex": False, "font.family": fonts, "font.size": 9}
+
+
 def colour(index: int) -> str:
     """The colour of a loop or a method."""
     return _COLOURS[index % len(_COLOURS)]
 
 
 @contextmanager
-def drawing(width: float, height: float) -> Iterator["Figure"]:
-    """A new figure. Inside this block, text with dollar signs stays text."""
+def lettering() -> Iterator[None]:
+    """For whatever makes or measures text. Dollar signs stay text, and no font complains."""
     from matplotlib import rc_context
+
+    fonts = logging.getLogger("matplotlib.font_manager")
+    level = fonts.level
+    fonts.setLevel(logging.ERROR)  # A fallback font may have no bold.
+    try:
+        with rc_context(_text_settings()), warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not")
+            yield
+    finally:
+        fonts.setLevel(level)
+
+
+@contextmanager
+def drawing(width: float, height: float) -> Iterator["Figure"]:
     from matplotlib.figure import Figure
 
-    with rc_context({"text.parse_math": False, "text.usetex": False, "font.size": 9}):
+    with lettering():
         figure = Figure(figsize=(width, height), layout="constrained")
         # Notebooks show a figure by themselves only after pyplot has been imported.
         vars(figure)["_repr_png_"] = lambda: render(figure, "png", dpi=90)
@@ -39,11 +72,8 @@ def drawing(width: float, height: float) -> Iterator["Figure"]:
 
 
 def render(figure: "Figure", kind: str, dpi: int = 150) -> bytes:
-    from matplotlib import rc_context
-
     buffer = io.BytesIO()
-    with rc_context({"text.parse_math": False}), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
+    with lettering():
         figure.savefig(buffer, format=kind, dpi=dpi)
     return buffer.getvalue()
 

@@ -5,12 +5,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from tandem_mip.base.array_types import Floats
 from tandem_mip.simulation.events import Releases
-from tandem_mip.simulation.replication import MOST_LOADS, Replication, poisson_releases
+from tandem_mip.simulation.replication import Replication, poisson_releases
 from tandem_mip.simulation.system import Fleet, Moves, move_rates
 
 # The backlog must be ample for every stop, and the run far longer than the backlog.
-BACKLOG, BACKLOG_A_STOP = 1000, 40
+BACKLOG, BACKLOG_A_STOP, MOST_BACKLOG = 1000, 40, 10_000
 WARM_UP_BACKLOGS, BACKLOGS = 10, 100
 
 
@@ -23,21 +24,23 @@ def saturation(fleet: Fleet, moves: Moves, loop: int, capacity: int) -> float:
     vehicle just keeps up with, and the backlog gathers at the stops that it serves last.
     """
     own = _moves_in(fleet, moves, loop)
-    loaded = float(own.rates @ (2 * fleet.handling + fleet.travel[own.starts, own.ends])) / 60
-    if loaded == 0:
+    stops = slice(*fleet.firsts[loop : loop + 2])
+    backlog = min(BACKLOG + BACKLOG_A_STOP * len(fleet.loops[stops]), MOST_BACKLOG)
+    room, demand = min(capacity, backlog), float(own.rates.sum())
+    # A full vehicle shares its travel among its loads, but not its handling.
+    work = float(own.rates @ (2 * fleet.handling + fleet.travel[own.starts, own.ends] / room))
+    if work == 0:
         return math.inf
-    stops = int(fleet.firsts[loop + 1] - fleet.firsts[loop])
-    backlog = BACKLOG + BACKLOG_A_STOP * stops
-    room = min(capacity, backlog)
-    # No vehicle carries more than its capacity all of the time.
-    offered = own.rates * (2 * room / loaded)
+    # Beyond a backlog for each trip across the loop, this could not measure anyway.
+    least_minutes = max(work / demand, float(fleet.travel[stops, stops].max()) / backlog)
+    offered = own.rates / demand * (2 * 60 / least_minutes)
     alone = fleet._replace(capacities=np.full_like(fleet.capacities, room))
-    run = Replication(alone, own, _thinned(offered, min(2 * backlog, MOST_LOADS)))
+    run = Replication(alone, own, _thinned(offered, 2 * backlog))
     _deliver(run, WARM_UP_BACKLOGS * backlog, 60 * backlog / offered.sum())
     before = run.tally()
     _deliver(run, (WARM_UP_BACKLOGS + BACKLOGS) * backlog, run.now / 2)
     measured = run.tally().since(before)
-    return float(60 * measured.delivered / measured.minutes / own.rates.sum())
+    return float(60 * measured.delivered / measured.minutes / demand)
 
 
 def _moves_in(fleet: Fleet, moves: Moves, loop: int) -> Moves:
@@ -50,7 +53,7 @@ def _moves_in(fleet: Fleet, moves: Moves, loop: int) -> Moves:
     return Moves(firsts, keys // stops, keys % stops, np.zeros(len(keys)), rates)
 
 
-def _thinned(rates: np.ndarray, most: int) -> Iterator[Releases]:
+def _thinned(rates: Floats, most: int) -> Iterator[Releases]:
     # The seed is fixed, so that a design is stable or not whatever the seed of its replications.
     rng = np.random.default_rng(0)
     for releases in poisson_releases(rates, rng):

@@ -48,6 +48,18 @@ def test_the_page_says_what_was_read_from_which_file(cli, tmp_path):
     assert all(words in text for words in ("moves.csv", "ways.csv", "--period", "fewest vehicles"))
 
 
+@pytest.mark.filterwarnings("error")
+def test_names_in_any_script_are_drawn_without_complaint(tmp_path, caplog):
+    names = ["锯床", "밀링", "เลื่อย", "आरा"]
+    layout = {
+        "nodes": {name: [place, 0] for place, name in enumerate(names)},
+        "edges": [names[place : place + 2] for place in range(3)],
+    }
+    plant = {"stations": names, "flows": np.ones((4, 4)), "layout": layout, "loops": 2}
+    assert names[0] in page_text(tm.simulate(plant, duration=5), tmp_path)
+    assert not caplog.records
+
+
 @pytest.fixture(scope="module")
 def browser():
     path = shutil.which("chromium") or shutil.which("google-chrome")

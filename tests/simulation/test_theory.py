@@ -109,3 +109,15 @@ def test_a_shuttle_saturates_and_gains_from_capacity_as_its_cycle_says():
 def test_a_vehicle_carries_its_capacity():
     assert not shuttle(18).stable
     assert shuttle(18, problem="multiload", vehicles=[{"capacity": 2, "performance": 2}]).stable
+
+
+def test_a_huge_vehicle_is_limited_by_its_handling_alone():
+    simulation = shuttle(6, problem="multiload", vehicles=[{"capacity": 10**9, "performance": 9}])
+    assert simulation.growth == pytest.approx(60 / 6, rel=0.02)
+
+
+def test_moves_that_take_almost_no_time_leave_vast_room_for_growth():
+    flows = np.zeros((4, 4))
+    flows[0, 1] = flows[2, 3] = 10
+    problem = tm.read(flows, positions=[(0, 0), (0, 0), (15, 0), (15, 0)], loops=1)
+    assert tm.simulate(problem, [0] * 4, handling=1e-12, duration=10).growth > 1000

@@ -39,7 +39,7 @@ def widened(problem: BalancedProblem) -> BalancedProblem:
 
 
 def conditioned(problem: BalancedProblem) -> tuple[BalancedProblem, float]:
-    """The stand-in, and what one unit of its objective is worth."""
+    """The stand-in, and the unit of its objective."""
     problem, unit = widened(problem), unit_for(magnitude(problem), OBJECTIVE_EXPONENTS)
     changes: dict[str, Any] = {"flows": problem.flows / unit}
     fastest = 1.0

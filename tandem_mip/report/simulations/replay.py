@@ -7,7 +7,7 @@ import numpy as np
 
 from tandem_mip.engine.result import Result
 from tandem_mip.problems.kinds import family_module
-from tandem_mip.report.figures import colour
+from tandem_mip.report.figures import colour, lettering
 from tandem_mip.report.templating import picture
 from tandem_mip.simulation.outcome import Simulation
 from tandem_mip.simulation.state import DRIVE, QUEUE, RIDE
@@ -26,7 +26,8 @@ def replay(simulation: Simulation) -> dict[str, Any]:
         axes.set_title("", loc="left")
     plan = picture(figure)
     figure.set_layout_engine("none")
-    figure.draw_without_rendering()
+    with lettering():
+        figure.draw_without_rendering()
     scale, height = WIDTH / figure.bbox.width, figure.bbox.height
     line = family_module("kinds", kind, "simulation").drawing(system)
 

@@ -1,8 +1,8 @@
 """Column generation for one rung: rule it out, or list only the loops that a design could use.
 
 Give each station a dual, and call a loop's sum its value. The values of a design's N loops add up
-to the duals' total. So if no loop within the limit is worth an N-th of that, there is no design.
-And if none is worth more than 1, each loop of a design is worth at least the total less N - 1.
+to the duals' total. So if no loop within the limit has an N-th of that, there is no design.
+And if no value passes 1, each loop of a design has a value of at least the total less N - 1.
 """
 
 import numpy as np

@@ -8,7 +8,7 @@ GAIN, LOAD = range(2)
 
 @inner
 def fill(items: Floats, count: int, room: float) -> tuple[float, float]:
-    """The most gain from the first `count` items within the room, and the worth of more room.
+    """The most gain from the first `count` items within the room, and the room's dual.
 
     Loads are 0 or more. The items are overwritten.
     """
@@ -25,9 +25,9 @@ def fill(items: Floats, count: int, room: float) -> tuple[float, float]:
         for item in range(1, left):
             if items[item, GAIN] > items[best, GAIN]:
                 best = item
-        worth, load = items[best, GAIN], items[best, LOAD]
+        dual, load = items[best, GAIN], items[best, LOAD]
         if load >= room:
-            return gain + worth * room, worth
-        gain, room, left = gain + worth * load, room - load, left - 1
+            return gain + dual * room, dual
+        gain, room, left = gain + dual * load, room - load, left - 1
         items[best, GAIN], items[best, LOAD] = items[left, GAIN], items[left, LOAD]
     return gain, 0.0

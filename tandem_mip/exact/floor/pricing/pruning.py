@@ -123,11 +123,11 @@ def _price_joiners(tree: Tree, wanted: Wanted, level: int, room: float, items: F
     for place in range(count):
         items[place, GAIN] = tree.stations[joiners[place], DUAL]
         items[place, LOAD] = max(0.0, figures[place, COST])
-    gain, worth = fill(items, count, room)
+    gain, room_dual = fill(items, count, room)
     tree.sums[level, SPARE] = tree.sums[level, VALUE] + gain - wanted.threshold
     for place in range(count):
         cost = max(0.0, figures[place, COST])
-        figures[place, PROFIT] = tree.stations[joiners[place], DUAL] - worth * cost
+        figures[place, PROFIT] = tree.stations[joiners[place], DUAL] - room_dual * cost
     return not tree.sums[level, SPARE] < 0
 
 

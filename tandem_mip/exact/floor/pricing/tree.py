@@ -22,7 +22,7 @@ NEAR, FAR = 2, 3  # the sums of its pair terms with the members,
 RELIEF, TOP_RELIEF = 4, 5  # the sum and the largest of its parts with other joiners,
 LINKS, TOP_LINK = 6, 7  # the same of its flows with them,
 COST = 8  # the least that it adds to the workload,
-PROFIT = 9  # and its dual, less the worth of that cost.
+PROFIT = 9  # and its dual, less that cost at the room's dual.
 # `Tree.sums`, for the set:
 LOADED, VALUE, MOVES = range(3)  # its loaded share, its duals and its moves an hour,
 PICKS, DROPS = 3, 4  # the moves that start and that end at the transfer station,
