@@ -22,6 +22,8 @@ Events = pyscipopt.SCIP_EVENTTYPE
 WATCHED = (Events.BESTSOLFOUND, Events.NODESOLVED, Events.LPEVENT, Events.PRESOLVEROUND)
 # Otherwise SCIP asks SoPlex for tolerances that it lacks, and SoPlex says so on the terminal.
 QUIET = {"constraints/nonlinear/tightenlpfeastol": False, "propagating/obbt/dualfeastol": 1e-7}
+# Its NLP heuristics crash the process on the 64th thread that uses them, and each run has its own.
+NO_NLP = {"nlp/disable": True}
 
 
 def solve(job: Job) -> None:
@@ -77,7 +79,7 @@ def _loaded(job: Job) -> tuple[Any, list[Any], list[Any]]:
     """A silent solver that holds the model, the model's variables, and their twins in it."""
     scip = pyscipopt.Model()
     scip.hideOutput()
-    scip.setParams(QUIET)
+    scip.setParams(QUIET | NO_NLP)
     with scratch_folder() as scratch:
         path = Path(scratch) / "model.nl"
         variables = _write(job, path)

@@ -12,6 +12,7 @@ import pytest
 import tandem_mip as tm
 from tandem_mip.solvers import choice
 from tandem_mip.solvers.scratch import scratch_folder
+from tests.hard import hard_problem
 from tests.support import ANSWERS, assert_proves, reference
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="it needs a POSIX system")
@@ -101,3 +102,11 @@ def test_solvers_and_exports_print_nothing(tmp_path, capfd, caplog):
     tm.solve(reference("P01"), "model-i", warm_start=False)
     assert capfd.readouterr() == ("", "")
     assert not caplog.records
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("warm", [False, True])
+def test_one_process_survives_more_nonlinear_solves_than_scip_has_threads(warm):
+    problem = hard_problem("near_ties", 6, "multiload")
+    results = [tm.solve(problem, "model-i", warm_start=warm) for _ in range(70)]
+    assert {result.status for result in results} == {"optimal"}
