@@ -140,7 +140,7 @@ def _nearer(problem, rules):
         if high != problem.eta[1]:
             return [{"eta": (low, high * (1 - NEARER_BY))}]
         # Nothing is one part in 10^7 above 0. The referee's tolerance is the least step there.
-        least = 2e-8 / min(1, problem.total_flow)
+        least = 2e-8 / min(1, problem.total_flow or 1)
         return [{"eta": (min(high, low * (1 + NEARER_BY) or least), high)}]
     steps = {"max_size": lambda size: size - 1, "min_size": lambda size: size + 1}
     steps |= dict.fromkeys(("cp", "cpk"), lambda value: value * (1 + NEARER_BY) or NEARER_BY)

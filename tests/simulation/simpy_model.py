@@ -53,6 +53,7 @@ class Vehicle:
         self.plant, self.at, self.capacity = plant, start, capacity
         self.waiting, self.on_board, self.call = defaultdict(deque), [], plant.env.event()
         self.loaded = self.empty = 0.0
+        self.doing = (-1.0, -1.0)
         plant.env.process(self.circle(route) if route else self.serve_nearest())
 
     def spend(self, minutes):
@@ -61,6 +62,7 @@ class Vehicle:
         self.loaded += counted * bool(self.on_board)
         self.empty += counted * (not self.on_board)
         if minutes:
+            self.doing = env.now, env.now + minutes
             yield env.timeout(minutes)
 
     def go(self, stop):
@@ -129,6 +131,8 @@ class Plant:
         self.env, self.handling = simpy.Environment(), problem.handling
         self.start = 60 * simulation.warm_up
         self.end = self.start + 60 * simulation.duration
+        # Whether a load ever came just as its vehicle chose. Rounding then decides which is first.
+        self.has_ties = False
         self.leads, self.waits, self.vehicles = [], defaultdict(float), []
         for loop, capacity in enumerate(fleet.capacities):
             stops = system.places[fleet.firsts[loop] : fleet.firsts[loop + 1]] or [None]
@@ -148,6 +152,8 @@ class Plant:
         loop, stop, _ = load.moves[0]
         vehicle, load.since = self.vehicles[loop], self.env.now
         vehicle.waiting[stop].append(load)
+        start, end = vehicle.doing
+        self.has_ties |= load.since - start < 1e-9 or abs(end - load.since) < 1e-9
         if not vehicle.call.triggered:
             vehicle.call.succeed()
 

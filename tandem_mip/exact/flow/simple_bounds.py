@@ -16,6 +16,11 @@ def simple_bound(arrays: FlowArrays) -> float:
     if most * problem.loops < len(weights) or arrays.caps.max(axis=0).min() < least:
         return math.inf
     total = problem.total_flow
+    if not total and getattr(problem, "capability", None):
+        # Without flow, every design has the same shares.
+        broken = problem.score(np.arange(len(weights)) % problem.loops).violations
+        if any(each.rule == "capability" for each in broken):
+            return math.inf
     inter = max(
         forest_bound(weights, problem.loops),
         neighbour_bound(weights, np.minimum(arrays.caps.max(axis=0), most)),
