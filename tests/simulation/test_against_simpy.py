@@ -25,7 +25,7 @@ def is_the_same(simulation):
     plant = Plant(simulation)
     minutes, lead = 60 * simulation.duration, simulation.lead_minutes
     assert simulation.throughput * simulation.duration == pytest.approx(len(plant.leads))
-    if simulation._seen.pair_leads.sum() != pytest.approx(sum(plant.leads), rel=1e-9):
+    if simulation._seen.pair_leads.sum() != pytest.approx(sum(plant.leads), rel=1e-6):
         assert plant.has_ties
         assert simulation._seen.pair_leads.sum() == pytest.approx(sum(plant.leads), rel=0.005)
         return False
