@@ -73,8 +73,8 @@ def formula(data):
     print("| Formula | " + " | ".join(f"Up to {limit}" for limit in BANDS) + " | Vehicles |")
     print("|---" * (2 + len(BANDS)) + "|")
     for name in dict.fromkeys(name for name, _ in errors):
-        found = [errors.get((name, band), [np.nan]) for band in range(len(BANDS))]
-        cells = [f"{np.mean(each):+.3f} ({max(each, key=abs):+.3f})" for each in found]
+        found = [errors.get((name, band), []) for band in range(len(BANDS))]
+        cells = [f"{np.mean(e):+.3f} ({max(e, key=abs):+.3f})" if e else "-" for e in found]
         print("|", " | ".join([name, *cells, str(sum(map(len, found)))]), "|")
 
 

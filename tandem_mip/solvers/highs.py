@@ -58,6 +58,10 @@ def prepare(job: Job) -> tuple[Matrix, Floats | None] | None:
         job.finish(math.inf)
         return None
     job.statistics |= {"variables": len(matrix.variables), "rows": len(matrix.constraints)}
+    if not matrix.variables:
+        job.found([], [], matrix.offset)
+        job.finish(matrix.offset)
+        return None
     start = _completed_start(matrix, job) if job.start else None
     with job.run.limited(SHARE_FOR_RELAXATION * job.run.remaining):
         relaxation = loaded(matrix._replace(whole=np.zeros_like(matrix.whole)), job.run)

@@ -5,11 +5,14 @@ solve, so that neither progress nor Ctrl-C would get through.
 """
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import pyomo.environ as pyo
 import pyscipopt
+from pyomo.common.collections import ComponentSet
 from pyomo.common.errors import InfeasibleConstraintException
 from pyomo.repn.plugins.nl_writer import NLWriter
 
@@ -103,7 +106,7 @@ def _write(job: Job, path: Path) -> list[Any]:
             factors[part] = 1 / unit
     options = {"linear_presolve": False, "export_defined_variables": False}
     try:
-        with path.open("w", newline="") as stream:
+        with path.open("w", newline="") as stream, _sets_unfixed(model):
             return list(NLWriter().write(model, stream, scale_model=True, **options).variables)
     except ValueError as error:
         raise unsupported(error) from None
@@ -111,6 +114,21 @@ def _write(job: Job, path: Path) -> list[Any]:
         model.del_component(factors)
         if theirs is not None:
             model.scaling_factor = theirs
+
+
+@contextmanager
+def _sets_unfixed(model: Any) -> Iterator[None]:
+    """Pyomo cannot write a fixed member of an SOS constraint, so its bounds hold it meanwhile."""
+    sets = model.component_data_objects(pyo.SOSConstraint, active=True)
+    members = ComponentSet(member for each in sets for member in each.get_variables())
+    fixed = [(member, member.lower, member.upper) for member in members if member.fixed]
+    try:
+        for member, *_ in fixed:
+            member.fixed, member.bounds = False, (member.value, member.value)
+        yield
+    finally:
+        for member, *bounds in fixed:
+            member.fixed, member.bounds = True, bounds
 
 
 def _optimize(scip: Any, job: Job) -> bool:

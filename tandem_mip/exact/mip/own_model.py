@@ -10,7 +10,7 @@ from tandem_mip.engine.result import Result
 from tandem_mip.engine.run import Run
 from tandem_mip.exact.mip.conditioning import magnitude
 from tandem_mip.exact.mip.formulations import MARGIN, record_statistics
-from tandem_mip.exact.mip.refutation import accept, refutes, second_opinion
+from tandem_mip.exact.mip.refutation import accept, refutes, second_opinion, withdraw_bounds
 from tandem_mip.models.designs import design_in, values_of
 from tandem_mip.problems.balanced import BalancedProblem
 from tandem_mip.problems.plant import Problem
@@ -64,22 +64,36 @@ def solve_as_stated(model: Any, problem: Problem, run: Run) -> Job:
 
 
 def _admits(job: Job, opinion: Result, margin: float) -> bool:
-    """Whether the model allows our search's design at the referee's objective. If so, load it."""
+    """Whether the model allows our search's design at the referee's objective. If so, load it.
+
+    With the design fixed, our models are linear, so a claim of SCIP's is put to another solver.
+    """
     model, design, objective = job.model, opinion.design, opinion.objective
     assert design is not None and objective is not None
     before = [(each, each.value) for each in model.component_data_objects(pyo.Var)]
-    pins = pyo.ConstraintList()
-    model.add_component("_tandem_mip_pins", pins)
+    values = [(variable, int(value)) for variable, value in values_of(model, design)]
+    if not all(_may_be(variable, value) for variable, value in values):
+        return False
+    free = [(variable, value) for variable, value in values if not variable.fixed]
     try:
-        for variable, value in values_of(model, design):
-            pins.add(variable == int(value))
-        trial = run_job(Job(model, job.run, scaling=job.scaling), solver_for_model(model, None))
+        for variable, value in free:
+            variable.fix(value)
+        trial = Job(model, job.run, scaling=scaling_of(model))
+        run_job(trial, solver_for_model(model, None))
     finally:
-        model.del_component(pins)
+        for variable, _ in free:
+            variable.unfix()
     stated = min(trial.objectives, default=math.inf)
     if math.isclose(stated, objective, rel_tol=SOLVER_GAP, abs_tol=1000 * margin):
         job.run.statistics["model_objective"] = stated
         return True
     for variable, value in before:
         variable.set_value(value, skip_validation=True)
+    if not trial.finished:
+        withdraw_bounds(job.run)
     return False
+
+
+def _may_be(variable: Any, value: int) -> bool:
+    low, high = (variable.value,) * 2 if variable.fixed else variable.bounds
+    return (low is None or low <= value) and (high is None or value <= high)

@@ -7,7 +7,7 @@ import pytest
 
 import tandem_mip as tm
 from tandem_mip.engine.run import SOLVERS
-from tests.hard import MODELS, false_claims
+from tests.hard import MODELS, false_claims, hard_problem
 from tests.support import ANSWERS, assert_proves, brute_force, reference
 
 OPTIMUM = ANSWERS["P01"]["objective"]
@@ -100,3 +100,29 @@ def test_names_that_differ_only_in_punctuation_stay_apart(tmp_path):
     assert problem.numConstraints() == plain.numConstraints() + 3
     for suffix in (".lp", ".mps", ".gms"):
         tm.export(model, tmp_path / f"model{suffix}")
+
+
+def test_a_false_claim_of_scip_is_put_to_another_solver():
+    problem = hard_problem("last_design", 15)
+    result = tm.solve_model(tm.build_model(problem, "model-i"))
+    assert_proves(result, brute_force(problem))
+
+
+@pytest.mark.parametrize("method", ["model-i", "model-ii"])
+def test_fixed_and_bounded_variables_are_a_users_rules_too(method):
+    problem = tm.generate(5, loops=2)
+    first, second = tm.solve(problem).design.loops[0][:2]
+    model = tm.build_model(problem, method)
+    model.x[first, 0].fix(1)
+    model.x[second, 0].setub(0)
+    pair = problem.stations[first], problem.stations[second]
+    assert_proves(tm.solve_model(model), brute_force(problem.replace(apart=[pair])))
+    assert [key for key in model.x if model.x[key].fixed] == [(first, 0)]
+
+
+def test_a_model_with_every_variable_fixed_has_that_design():
+    problem = tm.generate(4, loops=2)
+    model = tm.build_model(problem, "model-i")
+    for (station, loop), variable in model.x.items():
+        variable.fix(int(station % 2 == loop))
+    assert_proves(tm.solve_model(model), problem.score([0, 1, 0, 1]).objective)
