@@ -41,6 +41,8 @@ MANY_STATIONS, WORK_BEFORE_SEMIDEFINITE = 110, 4_000_000
 # The tree's work for each unit of the semidefinite bound's, while that rises quickly or slowly.
 QUICK_RISE, QUICK_WAIT = 0.02, 0.3
 SLOW_WAIT_WITH_FEW, SLOW_WAIT_WITH_MANY = 25.0, 2.0
+# With few stations and a gap this narrow, a proof may be near, and must not be held up.
+NARROW_GAP, WAIT_NEAR_A_PROOF = 0.08, 15.0
 FIRST_TURN, LONGEST_TURN = 300_000, 2_000_000
 
 
@@ -97,7 +99,8 @@ class SharedTime:
 
     def __init__(self, arrays: FlowArrays, run: Run) -> None:
         self._start = cache(partial(_ascent, arrays, run))
-        many = len(arrays.weights) >= MANY_STATIONS
+        self._run, many = run, len(arrays.weights) >= MANY_STATIONS
+        self._narrow_wait = QUICK_WAIT if many else WAIT_NEAR_A_PROOF
         self._due = 0 if many else WORK_BEFORE_SEMIDEFINITE
         self._slow_wait = SLOW_WAIT_WITH_MANY if many else SLOW_WAIT_WITH_FEW
         self._wait, self.work = QUICK_WAIT, 0
@@ -106,7 +109,9 @@ class SharedTime:
         if tree_work >= self._due and (ascent := self._start()) is not None:
             ascent.advance()
             slow = self._slow_wait if ascent.rise else 4 * max(self._slow_wait, self._wait)
-            self._wait = QUICK_WAIT if ascent.rise > QUICK_RISE else slow
+            is_narrow = self._run.bound > (1 - NARROW_GAP) * self._run.objective
+            quick = self._narrow_wait if is_narrow else QUICK_WAIT
+            self._wait = quick if ascent.rise > QUICK_RISE else slow
             self._due = tree_work + int(self._wait * (ascent.work - self.work))
             self.work = ascent.work
 
