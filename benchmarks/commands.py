@@ -1,9 +1,8 @@
-"""Whole commands, each in a new process: start-up, and large plants, files and studies. Unix only.
+"""Whole commands, each in a new process: start-up, and large files and studies. Unix only.
 
 python benchmarks/commands.py
 """
 
-import json
 import os
 import subprocess
 import sys
@@ -40,24 +39,10 @@ def start_up(folder):
     for line in ("--help", "solve P03", "solve P12"):
         seconds = min(command(*line.split())[0] for _ in range(5))
         print(f"{line}: {seconds:.2f} s ({seconds / bare:.1f}x)")
-    for index, line in enumerate(("solve P03", "solve P12", "solve example --problem workload")):
+    floors = (f"solve example --problem {kind}" for kind in ("workload", "aisles"))
+    for index, line in enumerate(("solve P03", "solve P12", *floors)):
         seconds = command(*line.split(), NUMBA_CACHE_DIR=str(folder / f"cache-{index}"))[0]
         print(f"{line}, the first run ever: {seconds:.1f} s")
-
-
-def large_plants(folder):
-    for stations in (100, 250, 500, 1000):
-        plant = tm.generate(stations, loops=10, max_size=stations // 9, density=0.1)
-        tm.write(plant, folder / "plant.json")
-        seconds, megabytes, output = command(
-            "solve", folder / "plant.json", "--time-limit", 5, "--json"
-        )
-        result = json.loads(output)
-        print(
-            f"{stations} stations, limit 5 s: solve {result['seconds']:.2f} s, "
-            f"command {seconds:.1f} s, {megabytes:.0f} MB, "
-            f"{result['status']}, gap {100 * result['gap']:.0f}%"
-        )
 
 
 def large_chart(folder):
@@ -93,5 +78,5 @@ def large_study(folder):
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        for part in (start_up, large_plants, large_chart, large_study):
+        for part in (start_up, large_chart, large_study):
             part(Path(scratch))

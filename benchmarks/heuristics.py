@@ -34,6 +34,7 @@ def optimum(options):
 def kahip(options):
     routed = plants.reference("frontier/routed-200-20", "frontier/routed-500-25")
     for problem in [*plants.public(options.data, ["sko100a", "tho150"]), *routed]:
+        tm.solve(problem, "ils", time_limit=0.5)  # Imports are not part of a solve.
         for limit in (1, 10):
             theirs, runs, seconds = peers.kahip_strong(problem, limit)
             ours = tm.solve(problem, "ils", time_limit=seconds).objective

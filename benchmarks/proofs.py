@@ -5,6 +5,8 @@ python benchmarks/proofs.py papers --peers CP-SAT SCIP HiGHS --peer-limit 30
 
 import argparse
 import math
+import re
+from pathlib import Path
 
 import peers
 import plants
@@ -26,11 +28,10 @@ SUITES = {
 
 
 def peak_megabytes():
-    try:
-        import resource
-    except ImportError:
-        return math.nan
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    """On Linux. Unlike `getrusage`, this does not count the parent's memory."""
+    status = Path("/proc/self/status")
+    found = status.exists() and re.search(r"VmHWM:\s*(\d+)", status.read_text())
+    return int(found[1]) / 1024 if found else math.nan
 
 
 def peer_cell(name, result, limit):
