@@ -8,6 +8,7 @@ import tandem_mip as tm
 from tests.support import ROOT, brute_force
 
 
+@pytest.mark.slow
 def test_model_ii_as_printed_is_caught_on_a_tiny_instance(cli, tmp_path):
     path, model = tmp_path / "found.json", ROOT / "models" / "model_ii_as_printed.py"
     outcome = json.loads(cli("falsify", f"{model}:build", "--json", "--out", path).out)
@@ -20,8 +21,9 @@ def test_model_ii_as_printed_is_caught_on_a_tiny_instance(cli, tmp_path):
 
 @pytest.mark.parametrize(
     "method",
-    [pytest.param("model-ii", marks=pytest.mark.slow), str(ROOT / "models" / "my_formulation.py")],
+    ["model-ii", str(ROOT / "models" / "my_formulation.py")],
 )
+@pytest.mark.slow
 def test_a_right_formulation_passes(method):
     outcome = tm.falsify(method, time_limit=2)
     assert not outcome.found and outcome.tried > 1

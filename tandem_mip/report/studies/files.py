@@ -1,6 +1,5 @@
 """A comparison's folder: CSV for analysis, and a report in HTML, Markdown and LaTeX."""
 
-import base64
 import csv
 import re
 from collections.abc import Iterable, Sequence
@@ -8,16 +7,14 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-import jinja2
-
 from tandem_mip.files.atomic import replacing, write_text
 from tandem_mip.files.designs.tables import defused
 from tandem_mip.files.instances import instance_text
 from tandem_mip.problems.plant import Problem
-from tandem_mip.report.templating import picture, templates
 from tandem_mip.report.studies.conclusion import conclusion
 from tandem_mip.report.studies.plots import study_plots
 from tandem_mip.report.studies.tables import tables
+from tandem_mip.report.templating import picture, templates
 from tandem_mip.study.comparing.comparison import Comparison
 from tandem_mip.study.comparing.scoring import Row
 

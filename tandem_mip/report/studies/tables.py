@@ -1,7 +1,7 @@
 """A comparison's tables, as text that every kind of report shows."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 from tandem_mip.base.text import cell_text
 from tandem_mip.report.studies.conclusion import KINDS, is_missing, mean_range

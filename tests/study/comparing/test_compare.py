@@ -31,6 +31,7 @@ def test_the_command_prints_each_deviation_from_the_proven_optimum(cli, tmp_path
         assert float(run["deviation_pct"]) == pytest.approx(expected)
 
 
+@pytest.mark.slow
 def test_a_run_that_goes_wrong_is_failed_with_its_cause_and_harms_no_other():
     causes = {
         "raises": "ZeroDivisionError at plugins.py",
@@ -80,6 +81,7 @@ def test_the_example_plugins_work_and_a_command_gets_no_shell(tmp_path):
     assert not trap.exists()
 
 
+@pytest.mark.slow
 def test_each_kind_of_problem_and_reference():
     islands = tm.read(np.kron(np.eye(2), np.ones((3, 3))), loops=2, name="zero")
     sources = [islands, *map(reference, ["flow-infeasible-balance", "workload-9-mse"])]
@@ -131,6 +133,7 @@ class Page(HTMLParser):
         self.texts.append(text)
 
 
+@pytest.mark.slow
 def test_awkward_names_stay_text_in_every_output(cli, tmp_path):
     for seed, name in enumerate(AWKWARD_NAMES):
         plant = tm.generate(4, seed=seed).replace(name=name, stations=AWKWARD_NAMES)

@@ -1,0 +1,1 @@
+"""A comparison of methods: in the terminal, and as a folder of reports."""
