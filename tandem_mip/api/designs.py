@@ -16,9 +16,9 @@ from tandem_mip.files.designs.results import write_result
 from tandem_mip.files.documents import json_text
 from tandem_mip.files.instances import instance_text
 from tandem_mip.files.sources import read_open
-from tandem_mip.problems.design import Score
+from tandem_mip.problems.design import Design, Score
 from tandem_mip.problems.kinds import family_module
-from tandem_mip.problems.plant import Problem
+from tandem_mip.problems.plant import Problem, as_read
 from tandem_mip.report.figures import save_figure
 from tandem_mip.report.progress import live_progress
 from tandem_mip.study.diagnosis.explanation import explained
@@ -75,8 +75,16 @@ def solve(
 def check(source: Any, design: Any, **rules: Any) -> Score:
     """Score a design: a file, a result, lists of station names, or each station's loop index."""
     problem, loops_are_open = read_open(source, **rules)
-    found = read_design(problem, design)
-    return (problem.replace(loops=len(found.loops)) if loops_are_open else problem).score(found)
+    problem, found = with_design(problem, design, loops_are_open)
+    return problem.score(found)
+
+
+def with_design(problem: Problem, source: Any, loops_are_open: bool) -> tuple[Problem, Design]:
+    """Read a design, which also settles the number of loops if that is open."""
+    design = read_design(problem, source)
+    if loops_are_open:
+        problem = as_read(problem.replace(loops=len(design.loops)), problem)
+    return problem, design
 
 
 def write(content: "Problem | Result | Sweep | Simulation", path: str | os.PathLike[str]) -> None:

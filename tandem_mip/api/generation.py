@@ -6,8 +6,9 @@ import numpy as np
 
 from tandem_mip.base.array_types import Floats
 from tandem_mip.base.errors import InputError
+from tandem_mip.problems.from_to import MAX_STATIONS
 from tandem_mip.problems.kinds import family_module, kind_named, make_problem
-from tandem_mip.problems.plant import MAX_STATIONS, Problem
+from tandem_mip.problems.plant import Problem
 
 
 def generate(

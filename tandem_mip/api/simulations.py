@@ -2,13 +2,12 @@
 
 from typing import Any
 
-from tandem_mip.api.designs import solve
+from tandem_mip.api.designs import solve, with_design
 from tandem_mip.base.errors import InputError
 from tandem_mip.engine.result import Result
-from tandem_mip.files.designs.by_name import read_design
 from tandem_mip.files.sources import read, read_open
 from tandem_mip.problems.kinds import family_module
-from tandem_mip.problems.plant import Problem, as_read
+from tandem_mip.problems.plant import Problem
 from tandem_mip.report.progress import share_done
 from tandem_mip.simulation.analysis import analyse
 from tandem_mip.simulation.experiment import Protocol
@@ -73,9 +72,7 @@ def simulate(
 
 def _given(problem: Problem, source: Any, loops_are_open: bool) -> Result:
     """A user's design as a result, of which nothing is proven."""
-    design = read_design(problem, source)
-    if loops_are_open:
-        problem = as_read(problem.replace(loops=len(design.loops)), problem)
+    problem, design = with_design(problem, source, loops_are_open)
     score = problem.score(design)
     return Result(
         problem=problem,

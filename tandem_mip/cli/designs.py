@@ -95,14 +95,12 @@ def check(
     """Score a design, and name each rule that it breaks."""
     from tandem_mip.api import designs
     from tandem_mip.engine.result import RESULT_FORMAT
-    from tandem_mip.files.designs.by_name import read_design
     from tandem_mip.files.documents import json_text
     from tandem_mip.report.designs import print_score
 
     problem, loops_are_open = options.load_open(source, rules)
-    if loops_are_open:
-        problem = problem.replace(loops=len(read_design(problem, design).loops))
-    score = designs.check(problem, design)
+    problem, found = designs.with_design(problem, design, loops_are_open)
+    score = problem.score(found)
     if as_json:
         verdict = {"format": RESULT_FORMAT, "feasible": score.feasible} | asdict(score)
         verdict["objective"] = score.objective if math.isfinite(score.objective) else None

@@ -12,7 +12,7 @@ from typing import Any, NoReturn
 from tandem_mip.base.errors import InputError
 from tandem_mip.files.decoding import decode
 from tandem_mip.files.limits import MAX_DEPTH, MAX_JSON_VALUES
-from tandem_mip.problems.plant import MAX_STATIONS
+from tandem_mip.problems.from_to import MAX_STATIONS
 
 _STRING = r'"(?:[^"\\]++|\\.)*+"?'
 _JSON_START = re.compile(rb'[\xef\xbb\xbf\xff\xfe\0\s]*\{[\0\s]*["}]')

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from tandem_mip.base.errors import InputError
-from tandem_mip.problems.plant import MAX_STATIONS
+from tandem_mip.problems.from_to import MAX_STATIONS
 
 MAX_BYTES = 100 * 2**20
 MAX_DEPTH = 32

@@ -16,9 +16,8 @@ from tandem_mip.base.array_types import Floats, Ints
 from tandem_mip.base.errors import InputError, unknown
 from tandem_mip.base.text import data_frame, html_notes, html_table, number
 from tandem_mip.problems.design import Design, Score, Violation
-from tandem_mip.problems.fields import Array, Count, Name, Record, place_text
-
-MAX_STATIONS = 2000
+from tandem_mip.problems.fields import Array, Count, Name, Record
+from tandem_mip.problems.from_to import checked_flows, checked_stations, from_frame
 
 
 def tolerance(limit: float) -> float:
@@ -49,14 +48,14 @@ class Problem(Record):
     def __init__(self, **fields: Any) -> None:
         flows = fields.get("flows")
         if flows is not None and hasattr(flows, "columns") and hasattr(flows, "loc"):
-            fields |= _from_frame(flows, fields.get("stations"))
+            fields |= from_frame(flows, fields.get("stations"))
         super().__init__(**fields)
 
     @model_validator(mode="after")
     def _check_plant(self) -> Self:
-        self.__dict__["flows"] = _checked_flows(self.flows)
+        self.__dict__["flows"] = checked_flows(self.flows)
         count = len(self.flows)
-        self.__dict__["stations"] = _checked_stations(self.stations, count)
+        self.__dict__["stations"] = checked_stations(self.stations, count)
         if self.times is not None and (self.times.shape != (count,) or self.times.min() < 0):
             raise InputError(f"'times' must be {count} numbers of 0 or more, one a station.")
         if self.positions is not None and self.positions.shape != (count, 2):
@@ -262,49 +261,6 @@ def as_read(variant: Problem, original: Problem, *more: str) -> Problem:
 
 def _rebuild(kind: type[Problem], fields: dict[str, Any]) -> Problem:
     return kind(**fields)
-
-
-def _checked_flows(flows: Floats) -> Floats:
-    if flows.ndim != 2 or flows.shape[0] != flows.shape[1] or not flows.size:
-        shape = " by ".join(map(str, flows.shape)) or "a single number"
-        raise InputError(f"'flows' must be a square matrix, but its shape is {shape}.")
-    if len(flows) > MAX_STATIONS:
-        raise InputError(f"There are {len(flows)} stations, and the limit is {MAX_STATIONS}.")
-    for place in np.argwhere(flows < 0)[:1]:
-        raise InputError(f"'flows' has the negative {flows[tuple(place)]:g}{place_text(place)}.")
-    flows = flows.copy()
-    np.fill_diagonal(flows, 0)
-    flows.flags.writeable = False
-    return flows
-
-
-def _checked_stations(names: tuple[str, ...], count: int) -> tuple[str, ...]:
-    names = names or tuple(f"S{index + 1}" for index in range(count))
-    if len(names) != count:
-        raise InputError(f"There are {len(names)} station names but {count} rows of flows.")
-    for name, uses in Counter(names).items():
-        if not name.strip():
-            raise InputError(f"Station {names.index(name) + 1} has no name.")
-        if uses > 1:
-            raise InputError(f"The station name '{name}' is a duplicate.")
-    return names
-
-
-def _from_frame(frame: Any, stations: Any) -> dict[str, Any]:
-    """A data frame's flows, with the columns put in the order of the rows."""
-    rows, columns = [str(row) for row in frame.index], [str(label) for label in frame.columns]
-    unlabelled = [str(index) for index in range(len(rows))]
-    if sorted(rows) == sorted(columns):
-        frame = frame.iloc[:, [columns.index(row) for row in rows]]
-    elif unlabelled not in (rows, columns):
-        odd = sorted(set(rows) ^ set(columns)) or rows
-        raise InputError(f"The data frame's rows and columns differ, first at '{odd[0]}'.")
-    labels = columns if rows == unlabelled else rows
-    if stations is not None and len(stations) and sorted(map(str, stations)) == sorted(labels):
-        order = [labels.index(str(name)) for name in stations]
-        frame = frame.iloc[order, order]
-    named = stations if stations is not None and len(stations) else labels
-    return {"flows": frame.to_numpy(), "stations": () if list(named) == unlabelled else named}
 
 
 def _plain(value: Any) -> Any:

@@ -1,8 +1,9 @@
 """From a design to its figures: first whether each loop keeps up, and then the replications."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -43,10 +44,8 @@ FAR_OVERLOADED = 0.3
 def analyse(result: Result, system: System, asked: Protocol, progress: Progress) -> Simulation:
     if not system.problem.total_flow > 1e-100:
         raise InputError("There is no flow, so there are no loads to simulate.")
-    limits = [
-        saturation(system.fleet, system.moves, loop, capacity)
-        for loop, capacity in enumerate(system.fleet.capacities.tolist())
-    ]
+    limit_of = cache(partial(saturation, system.fleet, system.moves))
+    limits = [limit_of(*vehicle) for vehicle in enumerate(system.fleet.capacities.tolist())]
     stable = min(limits) > 1
     protocol = asked if stable else _shortened(asked, system)
     seen = observe(system, protocol, progress)
@@ -65,7 +64,7 @@ def analyse(result: Result, system: System, asked: Protocol, progress: Progress)
         loops=list(_loops(system, seen, limits)),
         stops=list(_stops(system, seen, stable)),
         slowest_pairs=_slowest_pairs(system, seen) if stable else [],
-        vehicles=list(_performances(result, system)),
+        vehicles=list(_performances(result, limit_of)),
         notes=[*_verdict(limits), *_cautions(seen, limits, asked, protocol), *system.notes],
         _system=system,
         _seen=seen,
@@ -147,18 +146,16 @@ def _slowest_pairs(system: System, seen: Observations) -> list[dict[str, Any]]:
     ]
 
 
-def _performances(result: Result, system: System) -> Iterator[dict[str, Any]]:
+def _performances(
+    result: Result, limit_of: Callable[[int, int], float]
+) -> Iterator[dict[str, Any]]:
     """Each vehicle type's saturated throughput over a single-load vehicle's, in every loop."""
-    types = getattr(result.problem, "vehicles", ())
-    loops, papers = range(len(system.fleet.laps)), {v.capacity: v for v in PAPER_VEHICLES}
-    limits = {
-        capacity: [saturation(system.fleet, system.moves, loop, capacity) for loop in loops]
-        for capacity in ({1, *(vehicle.capacity for vehicle in types)} if types else ())
-    }
-    for vehicle in types:
+    papers = {vehicle.capacity: vehicle for vehicle in PAPER_VEHICLES}
+    for vehicle in getattr(result.problem, "vehicles", ()):
+        singles = [limit_of(loop, 1) for loop in range(len(result.loops))]
         ratios = [
-            own / single if math.isfinite(single) else None
-            for own, single in zip(limits[vehicle.capacity], limits[1], strict=True)
+            limit_of(loop, vehicle.capacity) / single if math.isfinite(single) else None
+            for loop, single in enumerate(singles)
         ]
         known, paper = [r for r in ratios if r is not None], papers.get(vehicle.capacity)
         yield {

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from tandem_mip.kinds.aisles.positions import node_positions
 from tandem_mip.problems.aisles.layout import Layout, Point, parts
 from tandem_mip.problems.aisles.problem import AislesProblem
+from tandem_mip.problems.aisles.zones import Link
 from tandem_mip.problems.design import Design
 
 Line = list[Point]
@@ -20,13 +21,6 @@ class Stop(NamedTuple):
     point: Point
     loop: int
     names: list[str]
-
-
-class DrawnLink(NamedTuple):
-    line: Line
-    loops: tuple[int, int]
-    length: float
-    loads: float
 
 
 class Stretch(NamedTuple):
@@ -47,7 +41,7 @@ class Plan:
     tracks: list[list[Line]]
     stations: list[Stop]
     transfers: list[Stop]
-    links: list[DrawnLink]
+    links: list[Link]
     stretches: list[Stretch]
 
     def line(self, nodes: list[str]) -> Line:
@@ -77,11 +71,8 @@ def plan_of(problem: AislesProblem, design: Design) -> Plan:
     links = [] if any(zones.overlaps()) else zones.links
     ends = {end: loop for link in links for end, loop in zip(link.ends, link.loops, strict=True)}
     plan.transfers.extend(Stop(points[end], j, names.get((end, j), [])) for end, j in ends.items())
-    paths = [zones.network.path(*link.ends) for link in links]
-    plan.links.extend(
-        DrawnLink(plan.line(path), *link[1:]) for path, link in zip(paths, links, strict=True)
-    )
-    plan.stretches.extend(_stretches(plan, paths))
+    plan.links.extend(links)
+    plan.stretches.extend(_stretches(plan, [zones.network.path(*link.ends) for link in links]))
     return plan
 
 

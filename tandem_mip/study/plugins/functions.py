@@ -23,7 +23,8 @@ import numpy as np
 from tandem_mip.base.errors import InputError, unknown
 from tandem_mip.engine.run import Run
 from tandem_mip.files.limits import read_bytes
-from tandem_mip.problems.plant import MAX_STATIONS, Problem
+from tandem_mip.problems.from_to import MAX_STATIONS
+from tandem_mip.problems.plant import Problem
 
 _PACKAGE = Path(__file__).parents[2]
 

@@ -14,7 +14,7 @@ from tandem_mip.files.sheets.numbers import read_numbers
 from tandem_mip.files.sheets.sheet import Sheet, stretches
 from tandem_mip.files.tables import headings
 from tandem_mip.files.tables.records import Header
-from tandem_mip.problems.plant import MAX_STATIONS
+from tandem_mip.problems.from_to import MAX_STATIONS
 
 _MOST_STACKS = 50
 
